@@ -1,0 +1,88 @@
+"""Options and output that the commands share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.console import Console
+
+if TYPE_CHECKING:
+    from gridproof.data.outcome import Outcome
+
+# Markup is off so that names from a scenario print as they are.
+console = Console(markup=False, highlight=False, emoji=False)
+errors = Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
+
+ScenarioArgument = Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled case.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+OutOption = Annotated[Path | None, typer.Option(help="Write JSON, CSV, figures and report.html to this folder.")]
+GapOption = Annotated[float, typer.Option(help="Stop once (objective − bound) / |objective| is this small.")]
+TimeLimitOption = Annotated[float | None, typer.Option(help="Seconds after which to return the best so far.")]
+SeedOption = Annotated[int, typer.Option(help="Seed of the random numbers.")]
+WorkersOption = Annotated[int | None, typer.Option(help="Processes to use.", show_default="all cores")]
+SchedulerOption = Annotated[str | None, typer.Option(help="Address of a Dask scheduler to send the work to.")]
+
+
+def check_out(out: Path | None) -> None:
+    """Refuse a folder that cannot be written, before the work that would be lost."""
+    if out is not None:
+        from gridproof.saving import require_writable
+
+        require_writable(out)
+
+
+def emit(outcome: Outcome, show: Callable[[], None], as_json: bool, out: Path | None) -> None:
+    """Print the outcome as JSON or through `show`, and save it if a folder was given."""
+    if as_json:
+        print(json.dumps(outcome.to_dict(), allow_nan=False))
+    else:
+        show()
+    if out is not None:
+        from gridproof.saving import save
+
+        save(outcome, out)
+        errors.print(f"Wrote {out / 'report.html'} and the files beside it.")
+
+
+def number(value: float | None) -> str:
+    """A quantity for people: thousands grouped, and about six significant digits or two decimals."""
+    if value is None:
+        return "-"
+    if float(value).is_integer():
+        return f"{value:,.0f}"
+    return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.6g}"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """Print a table whose first `text_columns` are aligned left and the rest right."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, title in enumerate(header):
+        table.add_column(Text(title), justify="left" if index < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console.print(table)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        console.print(f"Note: {note}", soft_wrap=True)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on standard error, moved by calling the yielded function with (done, total)."""
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,55 @@
+"""The `gridproof` command: gathers the subcommands and turns errors into exit codes."""
+
+import importlib
+import io
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+import gridproof
+from gridproof.cli import commands
+from gridproof.cli.common import errors
+from gridproof.data.errors import AuditError, InputError
+
+BAD_INPUT = 2
+DEFECT = 3
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gridproof {gridproof.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Prove the cheapest design of an energy system, and measure heuristics and published claims against it.
+
+    Start with: gridproof solve demo
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command(module.name)(getattr(importlib.import_module(f"{commands.__name__}.{module.name}"), module.name))
+    return app
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Persian name must not crash a Windows console
+    try:
+        build_app()(prog_name="gridproof")
+    except InputError as error:
+        for problem in error.problems:
+            errors.print(f"error: {problem}")
+        sys.exit(BAD_INPUT)
+    except AuditError as error:
+        errors.print(f"defect: {error}\nNo result is given. Please report this with the scenario.")
+        sys.exit(DEFECT)

@@ -1,0 +1,1 @@
+"""Heuristics against optima, statistics, the papers' claims and speed runs."""

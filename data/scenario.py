@@ -1,0 +1,117 @@
+"""A scenario that is ready to solve: its keys, and every series as an array on one time axis."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridproof.data.arrays import Floats
+from gridproof.data.schema.base import CARRIERS, Carrier
+from gridproof.data.schema.components import Chp, Equipment, HeatPump
+from gridproof.data.schema.sizing import CountRange, Sizing
+from gridproof.data.schema.system import CONVERTER_SUFFIX, Demand, ScenarioSpec
+
+HOURS_PER_YEAR = 8760
+HOURS_PER_DAY = 24
+
+Kind = TypeVar("Kind")
+SeriesKey = tuple[str, str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """An energy system over a horizon. Get one from `gridproof.load`.
+
+    `arrays` is keyed like the file: ("demand", "heat", "profile") or ("components", "grid", "import_price").
+    It holds every series key of every component, defaults included, and a `profile` for each renewable.
+    """
+
+    spec: ScenarioSpec = field(repr=False)
+    steps: int
+    step_hours: float
+    arrays: Mapping[SeriesKey, Floats] = field(repr=False)
+    timestamps: NDArray[np.datetime64] | None = field(default=None, repr=False)  # the start of each step
+    path: Path | None = None
+    notes: tuple[str, ...] = ()  # warnings, and what was done to the series
+
+    def __post_init__(self) -> None:
+        for values in self.arrays.values():
+            values.flags.writeable = False
+
+    @property
+    def name(self) -> str:
+        return self.spec.name or (self.path.stem if self.path else "scenario")
+
+    @cached_property
+    def sizes(self) -> dict[str, Sizing]:
+        """Everything that has a count, by its name in a design."""
+        return self.spec.sizes
+
+    def of_kind(self, kind: type[Kind]) -> dict[str, Kind]:
+        """The components of one schema class, in the file's order."""
+        return {name: part for name, part in self.spec.components.items() if isinstance(part, kind)}
+
+    def series(self, component: str, key: str) -> Floats:
+        return self.arrays["components", component, key]
+
+    def demand(self, carrier: Carrier) -> Floats:
+        """kW in each step; zero where the carrier has no demand table."""
+        return self.arrays.get(("demand", carrier, "profile"), np.zeros(self.steps))
+
+    def demand_rules(self, carrier: Carrier) -> Demand:
+        return self.spec.demand.get(carrier) or Demand(profile=0.0)
+
+    @cached_property
+    def carriers(self) -> tuple[Carrier, ...]:
+        """The buses that something demands or touches."""
+        if self.of_kind(Chp) or self.of_kind(HeatPump):
+            return CARRIERS
+        fed = {part.carrier for part in self.spec.components.values() if not isinstance(part, Equipment)}
+        return tuple(carrier for carrier in CARRIERS if carrier in fed or carrier in self.spec.demand)
+
+    @property
+    def year_factor(self) -> float:
+        """Horizons per year. 365 or 366 days count as exactly one year."""
+        hours = self.steps * self.step_hours
+        return 1.0 if math.isclose(hours, HOURS_PER_YEAR + HOURS_PER_DAY) else HOURS_PER_YEAR / hours
+
+    @property
+    def days(self) -> list[range]:
+        """The steps of each 24 hours from the start. The last may be short."""
+        length = max(1, round(HOURS_PER_DAY / self.step_hours))
+        return [range(first, min(first + length, self.steps)) for first in range(0, self.steps, length)]
+
+    @cached_property
+    def input_hash(self) -> str:
+        """SHA-256 of the keys that differ from their defaults and of every series' values."""
+        keys = self.spec.model_dump(mode="json", exclude_defaults=True)
+        digest = hashlib.sha256(json.dumps([keys, self.step_hours], sort_keys=True).encode())
+        for key in sorted(self.arrays):
+            # A series that a later release adds defaults to zero, and must not change the hash.
+            if self.arrays[key].any():
+                digest.update(json.dumps(key).encode() + self.arrays[key].astype("<f8").tobytes())
+        return digest.hexdigest()
+
+    def with_counts(self, counts: Mapping[str, float | CountRange]) -> Scenario:
+        """The same scenario with these counts fixed, or given other ranges. Nothing is validated."""
+        components = dict(self.spec.components)
+        for name, count in counts.items():
+            update: dict[str, object] = {"count": count if isinstance(count, CountRange) else float(count)}
+            owner = name.removesuffix(CONVERTER_SUFFIX)
+            if owner != name:
+                update = {"converter": self.sizes[name].model_copy(update=update)}
+            components[owner] = components[owner].model_copy(update=update)
+        return self.with_spec(components=components)
+
+    def with_spec(self, **tables: object) -> Scenario:
+        """The same series under other top-level tables. Nothing is validated."""
+        return replace(self, spec=self.spec.model_copy(update=tables))

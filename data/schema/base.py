@@ -1,0 +1,20 @@
+"""The base of every table in a scenario or layout file, and the number ranges that they share."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class Table(BaseModel):
+    """A frozen TOML table that refuses unknown keys, NaN, and text where a number belongs."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+
+Carrier = Literal["electricity", "heat"]
+CARRIERS: tuple[Carrier, ...] = ("electricity", "heat")
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]

@@ -1,0 +1,89 @@
+"""A whole scenario file."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from gridproof.data.schema.base import Carrier, NonNegative, Positive, Share, Table
+from gridproof.data.schema.components import Component
+from gridproof.data.schema.series import Series
+from gridproof.data.schema.sizing import SizedComponent, Sizing
+from gridproof.data.schema.time import Time
+
+CONVERTER_SUFFIX = ".converter"
+
+
+class Economics(Table):
+    """How purchases become a cost per year."""
+
+    discount_rate: float = Field(gt=-1, lt=1, description="Real rate as a share. 0 spreads a price evenly.")
+    years: Positive = Field(description="Life of the project.")
+
+
+class Demand(Table):
+    """What one carrier must supply."""
+
+    profile: Series = Field(description="kW in each step.")
+    max_unserved: Share = Field(0.0, description="Share of the energy that may go unserved: the LPSP limit.")
+    unserved_cost: NonNegative = Field(0.0, description="Price per kWh unserved, within `max_unserved`.")
+    dump: bool = Field(False, description="Whether a surplus may be thrown away.")
+
+
+class Emissions(Table):
+    """A cap or a price on emissions."""
+
+    cap: NonNegative | None = Field(None, description="Most kg a year.")
+    price: NonNegative = Field(0.0, description="Price per kg.")
+
+
+class CountLimit(Table):
+    """A linear limit on the counts, such as roof area, a budget, or inverters per panel."""
+
+    terms: dict[str, float] = Field(min_length=1, description="Weight of each count, by its name in the design.")
+    min: float | None = Field(None, description="Least weighted sum.")
+    max: float | None = Field(None, description="Greatest weighted sum.")
+
+    @model_validator(mode="after")
+    def _has_a_side(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("give min, max or both")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}); swap them")
+        return self
+
+
+class ScenarioSpec(Table):
+    """The top of a scenario file."""
+
+    format: Literal[1] = Field(description="The file format.")
+    name: str = Field("", description="A title for reports. Say here if the data are synthetic or rebuilt.")
+    time: Time = Time()
+    economics: Economics
+    demand: dict[Carrier, Demand] = Field(default_factory=dict)
+    components: dict[str, Component] = Field(min_length=1)
+    emissions: Emissions = Emissions()
+    limits: dict[str, CountLimit] = Field(default_factory=dict)
+    min_renewable_ratio: NonNegative | None = Field(
+        None, description="Least ratio of the renewable electricity available to the electricity demanded."
+    )
+
+    @property
+    def sizes(self) -> dict[str, Sizing]:
+        """Everything that has a count, by its name in a design."""
+        sizes: dict[str, Sizing] = {}
+        for name, component in self.components.items():
+            if isinstance(component, Sizing):
+                sizes[name] = component
+            if isinstance(component, SizedComponent) and component.converter:
+                sizes[name + CONVERTER_SUFFIX] = component.converter
+        return sizes
+
+    @model_validator(mode="after")
+    def _names_resolve(self) -> Self:
+        for name in self.components:
+            if not name.strip() or name.endswith(CONVERTER_SUFFIX):
+                raise ValueError(f"components: the name {name!r} is empty or ends in {CONVERTER_SUFFIX}; rename it")
+        for name, limit in self.limits.items():
+            for term in limit.terms.keys() - self.sizes.keys():
+                raise ValueError(f"limits.{name}.terms: {term!r} has no count; use one of {', '.join(self.sizes)}")
+        return self

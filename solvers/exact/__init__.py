@@ -1,0 +1,1 @@
+"""Methods that return a design together with a proven bound."""

@@ -1,0 +1,1 @@
+"""Questions that take several exact solves: check, Pareto front, storage NPV and sweeps."""
