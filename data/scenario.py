@@ -73,7 +73,7 @@ class Scenario:
     @cached_property
     def carriers(self) -> tuple[Carrier, ...]:
         """The buses that something demands or touches."""
-        if self.of_kind(Chp) or self.of_kind(HeatPump):
+        if any(isinstance(part, Chp | HeatPump) for part in self.spec.components.values()):
             return CARRIERS
         fed = {part.carrier for part in self.spec.components.values() if not isinstance(part, Equipment)}
         return tuple(carrier for carrier in CARRIERS if carrier in fed or carrier in self.spec.demand)
