@@ -1,0 +1,161 @@
+"""Independent tasks on this process, on local cores or on a Dask cluster."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from itertools import islice
+from typing import Any, TypeVar
+
+from gridproof.data.errors import InputError
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+CONNECT_SECONDS = 10
+# The workers already fill the cores, so the libraries inside them get one thread each.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+
+# One copy for each thread, since a Dask worker may run several tasks at once.
+_worker = threading.local()
+
+
+def run_all(
+    function: Callable[[Shared, Task], Answer],
+    shared: Shared,
+    tasks: Iterable[Task],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Iterator[tuple[int, Answer]]:
+    """Yield (index, `function(shared, task)`) for each task, as it ends.
+
+    A worker receives `shared` once and keeps that object between its tasks. Closures and lambdas may be sent.
+    Closing the iterator, or an error in any task, stops the rest.
+    """
+    check_placement(workers, scheduler)
+    pending = list(tasks)
+    if not pending:
+        return iter(())
+    if scheduler is not None:
+        return _on_cluster(_pack(function, shared), pending, scheduler)
+    if workers is None:
+        from loky import cpu_count
+
+        workers = cpu_count()
+    workers = min(workers, len(pending))
+    if workers == 1:
+        return ((index, function(shared, task)) for index, task in enumerate(pending))
+    return _on_cores(_pack(function, shared), pending, workers)
+
+
+def check_placement(workers: int | None, scheduler: str | None) -> None:
+    """Refuse options that cannot work, before anything slow is done."""
+    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, int) or workers < 1):
+        raise InputError(f"workers is {workers!r}; give a whole number from 1, or leave it out to use all cores")
+    if scheduler is not None and workers is not None:
+        raise InputError("workers counts local processes, and a scheduler has its own; give one of the two")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("scheduler is empty; give the address that `dask scheduler` prints, as tcp://HOST:PORT")
+
+
+def _pack(function: Callable[..., Any], shared: object) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps((function, shared)))
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        raise InputError(f"the work cannot be sent to other processes ({error}); set workers to 1") from error
+
+
+def _on_cores(packed: bytes, tasks: Sequence[Any], workers: int) -> Iterator[tuple[int, Any]]:
+    # loky starts fresh interpreters, which is safe after HiGHS has run threads, and does not run __main__ again.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(packed, os.getpid()), env=ONE_THREAD)
+    waiting = enumerate(tasks)
+    running: dict[Any, int] = {}
+    try:
+        while True:
+            for index, task in islice(waiting, 2 * workers - len(running)):
+                running[pool.submit(_run_task, task)] = index
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+    except BrokenExecutor as error:
+        raise InputError(
+            "a worker process ended abruptly, perhaps for lack of memory; try fewer workers, or 1 to see the cause"
+        ) from error
+    finally:
+        pool.shutdown(wait=True, kill_workers=bool(running))
+
+
+def _start_worker(packed: bytes, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the parent stops the workers
+    threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
+    _worker.work = pickle.loads(packed)
+
+
+def _exit_with_parent(parent: int) -> None:
+    """A parent that is killed outright cannot stop its workers, so each watches for that."""
+    if sys.platform == "win32":
+        import multiprocessing
+
+        multiprocessing.parent_process().join()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+    os._exit(1)
+
+
+def _run_task(task: Any) -> Any:
+    function, shared = _worker.work
+    return function(shared, task)
+
+
+def _on_cluster(packed: bytes, tasks: Sequence[Any], address: str) -> Iterator[tuple[int, Any]]:
+    try:
+        import distributed
+    except ImportError as error:
+        raise InputError('a scheduler needs Dask; install it with: pip install "gridproof[cluster]"') from error
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address} ({error}); start one with `dask scheduler` and give its address"
+        ) from error
+    with client:
+        if not client.nthreads():
+            warnings.warn(f"the scheduler at {address} has no workers yet; waiting for one", stacklevel=2)
+        # A task, unlike scattered data, is made again when the worker that held it dies.
+        token = uuid.uuid4().hex
+        work = client.submit(bytes, packed, key=f"gridproof-inputs-{token}")
+        futures = [
+            client.submit(_run_remote, token, work, _pack(_run_task, task), key=f"gridproof-{token}-{index}")
+            for index, task in enumerate(tasks)
+        ]
+        indexes = {future.key: index for index, future in enumerate(futures)}
+        try:
+            for future, answer in distributed.as_completed(futures, loop=client.loop, with_results=True):
+                if future.cancelled():
+                    raise answer
+                yield indexes[future.key], answer
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise InputError(
+                f"the cluster at {address} lost the work ({error}); check its scheduler and workers, then run again"
+            ) from error
+
+
+def _run_remote(token: str, packed: bytes, packed_task: bytes) -> Any:
+    if getattr(_worker, "token", None) != token:
+        _worker.work, _worker.token = pickle.loads(packed), token
+    run, task = pickle.loads(packed_task)
+    return run(task)
