@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gridproof.data.schema.base import Carrier
+from gridproof.data.schema.base import Carrier, Table
 from gridproof.data.schema.series import Series
 from gridproof.data.schema.sizing import SizedComponent
 
@@ -28,7 +28,16 @@ class Pv(Renewable):
     kind: Literal["pv"]
 
 
+class WindCurve(Table):
+    shape: Literal["linear", "cubic"]
+    cut_in: float
+    rated: float
+    cut_out: float
+
+
 class Wind(Renewable):
     """Wind turbines."""
 
     kind: Literal["wind"]
+    speed: Series
+    curve: WindCurve

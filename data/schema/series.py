@@ -1,5 +1,9 @@
 """A value for each step: a number, a list, or a column of a file."""
 
+from typing import Annotated, Any
+
+from pydantic import Discriminator, Tag
+
 from gridproof.data.schema.base import Table
 
 
@@ -11,4 +15,11 @@ class SeriesTable(Table):
     scale: float = 1.0
 
 
-Series = float | list[float] | SeriesTable
+def _form(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | SeriesTable) else "<list>" if isinstance(value, list) else "<number>"
+
+
+Series = Annotated[
+    Annotated[float, Tag("<number>")] | Annotated[list[float], Tag("<list>")] | Annotated[SeriesTable, Tag("<table>")],
+    Discriminator(_form),
+]

@@ -1,0 +1,15 @@
+"""The bundled cases: every TOML file in this folder or below it, named by its stem."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+
+
+def case_paths() -> dict[str, Path]:
+    """Each case's file by its name, in alphabetical order."""
+    return dict(sorted((path.stem, path) for path in FOLDER.rglob("*.toml")))
+
+
+def case_path(name: str) -> Path | None:
+    """The file of the bundled case with this name, if there is one."""
+    return case_paths().get(name)

@@ -1,0 +1,65 @@
+"""Bytes on disk to text, whichever program saved them."""
+
+import codecs
+import difflib
+from pathlib import Path
+
+from gridproof.data.errors import InputError
+
+MAX_BYTES = 1_000_000_000
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """The file's content, or an error that says what to do about it."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; name a file in it")
+        if not path.exists():
+            names = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+            close = difflib.get_close_matches(path.name, names, 1, 0.75)
+            raise InputError(f"{path}: no such file; " + (f"did you mean {close[0]}?" if close else "check the path"))
+        with path.open("rb") as stream:
+            content = stream.read(limit + 1) if not path.is_file() else None
+            if content is None and path.stat().st_size <= limit:
+                content = stream.read()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path and its permissions") from error
+    if content is None or len(content) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit // 1_000_000:,} MB; keep only the data you need")
+    return content
+
+
+def _unicode_form(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) <= max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with plain newlines, and the name of its encoding. What is not Unicode is taken as Windows-1252."""
+    chosen = _unicode_form(content) or encoding
+    try:
+        text = content.decode(chosen or "utf-8")
+    except UnicodeDecodeError as error:
+        if chosen:
+            raise InputError(f"{path}: byte {error.start} is not {chosen}; save the file again as UTF-8") from error
+        chosen, text = "cp1252", content.decode("cp1252", errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file; save it as CSV, or as .xlsx if it is a workbook")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, (chosen or "utf-8").removesuffix("-sig")
