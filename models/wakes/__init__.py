@@ -1,0 +1,1 @@
+"""A wind farm's yield: the site's geometry, the wakes, and the power that is left."""

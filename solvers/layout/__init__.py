@@ -1,0 +1,1 @@
+"""Placing wind turbines: the search, the bounds and the exact baseline."""
