@@ -1,0 +1,1 @@
+"""Speed runs. Each figure is a ratio from one run on one machine."""

@@ -1,0 +1,1 @@
+"""One Pyomo block for each kind of component."""

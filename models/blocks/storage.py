@@ -1,0 +1,85 @@
+"""A store of electricity or heat."""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from gridproof.data.schema.components import Storage
+from gridproof.models.blocks.context import Context, Terms
+
+
+def round_trip(store: Storage) -> tuple[float, float]:
+    """kWh stored per kWh taken from the bus, and kWh delivered per kWh withdrawn."""
+    return store.charge_efficiency * store.bus_efficiency, store.discharge_efficiency * store.bus_efficiency
+
+
+def add_storage(block: Any, context: Context, name: str, store: Storage) -> Terms:
+    """The one storage balance of the model.
+
+    | Symbol | Attribute    | Unit                                        |
+    |--------|--------------|---------------------------------------------|
+    | c      | charge[t]    | kW from the bus                             |
+    | d      | discharge[t] | kW to the bus                               |
+    | e      | usable[t]    | kWh above `min_level` at the end of step t  |
+    | y      | charging[t]  | 1 to charge, 0 to discharge; only if needed |
+    """
+    steps, last, hours = context.horizon.steps, context.horizon.last, context.scenario.step_hours
+    capacity = store.unit_size * context.count[name]
+    into, out_of = round_trip(store)
+    kept = (1 - store.loss_per_hour) ** hours
+    floor_loss = (1 - kept) * store.min_level * capacity if store.loss_applies_to == "whole" else 0
+
+    block.charge = pyo.Var(steps, within=pyo.NonNegativeReals)
+    block.discharge = pyo.Var(steps, within=pyo.NonNegativeReals)
+    block.usable = pyo.Var(steps, within=pyo.NonNegativeReals)
+    flows = {"charge": block.charge, "discharge": block.discharge}
+    start = block.usable[last] if store.start_level is None else (store.start_level - store.min_level) * capacity
+
+    @block.Constraint(steps)
+    def balance(block: Any, t: int) -> Any:
+        before = block.usable[t - 1] if t else start
+        moved = hours * into * block.charge[t] - hours / out_of * block.discharge[t]
+        return block.usable[t] == kept * before + moved - floor_loss
+
+    @block.Constraint(steps)
+    def within_capacity(block: Any, t: int) -> Any:
+        return block.usable[t] <= (1 - store.min_level) * capacity
+
+    # A one-way flow cannot more than fill or empty the store in a step. Saying so bounds the relaxation too.
+    rates = {"charge": (1 - kept * store.min_level) / into / hours, "discharge": out_of / hours}
+    if store.c_rate is not None:
+        rates = {way: min(rate, store.c_rate) for way, rate in rates.items()}
+    if store.loss_applies_to == "usable":
+        rates["charge"] = min(rates["charge"], (1 - store.min_level) / into / hours)
+
+    @block.Constraint(steps, list(flows))
+    def within_rate(block: Any, t: int, way: str) -> Any:
+        return flows[way][t] <= rates[way] * capacity
+
+    most = {way: rate * store.unit_size * store.bounds[1] for way, rate in rates.items()}
+    if store.converter:
+        most = {way: min(kw, store.converter.unit_size * store.converter.bounds[1]) for way, kw in most.items()}
+
+        @block.Constraint(steps, list(flows))
+        def within_converter(block: Any, t: int, way: str) -> Any:
+            return flows[way][t] <= context.converter_rating(name, store)
+
+    if store.return_to_start != "never":
+        ends = [day[-1] for day in context.scenario.days] if store.return_to_start == "daily" else [last]
+
+        @block.Constraint([t for t in ends if t != last or store.start_level is not None])
+        def returns_to_start(block: Any, t: int) -> Any:
+            return block.usable[t] == start
+
+    if name in context.formulation.one_way_stores:
+        block.charging = pyo.Var(steps, within=pyo.Binary)
+
+        @block.Constraint(steps, list(flows))
+        def one_way(block: Any, t: int, way: str) -> Any:
+            return flows[way][t] <= most[way] * (block.charging[t] if way == "charge" else 1 - block.charging[t])
+
+    variable_cost = context.series(name, "variable_cost")
+    return Terms(
+        {store.carrier: lambda t: block.discharge[t] - block.charge[t]},
+        lambda t: variable_cost[t] * block.discharge[t],
+    )

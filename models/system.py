@@ -1,0 +1,79 @@
+"""The one system model, assembled from a block for each component and each bus."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import pyomo.core as pyo
+
+from gridproof.data.scenario import Scenario
+from gridproof.data.schema.components import FuelledUnit, Grid, HeatPump, Storage
+from gridproof.data.schema.renewables import Renewable
+from gridproof.models.blocks.bus import add_bus
+from gridproof.models.blocks.context import AtStep, Context, Terms, nothing
+from gridproof.models.blocks.fuelled import add_fuelled_unit
+from gridproof.models.blocks.grid import add_grid
+from gridproof.models.blocks.producers import add_heat_pump, add_renewable
+from gridproof.models.blocks.sizing import add_sizing
+from gridproof.models.blocks.storage import add_storage
+from gridproof.models.formulation import Formulation
+from gridproof.models.horizon import Horizon
+
+_BUILDERS: dict[type, Callable[[Any, Context, str, Any], Terms]] = {
+    Renewable: add_renewable,
+    Storage: add_storage,
+    FuelledUnit: add_fuelled_unit,
+    HeatPump: add_heat_pump,
+    Grid: add_grid,
+}
+
+
+def build_system(
+    scenario: Scenario, formulation: Formulation, horizon_type: type[Horizon] = Horizon
+) -> tuple[Any, Horizon]:
+    """The Pyomo model, and the horizon that it was built over.
+
+    | Attribute        | Meaning                                            |
+    |------------------|----------------------------------------------------|
+    | count[name]      | units built                                        |
+    | component[name]  | a component's flows and rules                      |
+    | bus[carrier]     | a carrier's balance, unserved and dumped power     |
+    | annual_cost      | `ownership_cost` + `operating_cost`, per year      |
+    | annual_emissions | kg per year                                        |
+    | objective        | `annual_cost`, unless the formulation has another  |
+    """
+    model = pyo.ConcreteModel(name="gridproof")
+    horizon = horizon_type(model, scenario.steps)
+    add_sizing(model, scenario, formulation)
+    context = Context(scenario, formulation, horizon, model.count)
+
+    model.component = pyo.Block(list(scenario.spec.components))
+    terms = [
+        build(model.component[name], context, name, part)
+        for name, part in scenario.spec.components.items()
+        for kind, build in _BUILDERS.items()
+        if isinstance(part, kind)
+    ]
+    model.bus = pyo.Block(list(scenario.carriers))
+    for carrier in scenario.carriers:
+        supplies = [term.supply[carrier] for term in terms if carrier in term.supply]
+        terms.append(add_bus(model.bus[carrier], context, carrier, supplies))
+
+    def yearly(rates: Iterable[AtStep]) -> Any:
+        total = pyo.quicksum(rate(t) for rate in rates if rate is not nothing for t in horizon.steps)
+        return scenario.year_factor * scenario.step_hours * total
+
+    emissions, goal = scenario.spec.emissions, formulation.goal
+    model.annual_emissions = pyo.Expression(expr=yearly(term.emissions for term in terms))
+    emissions_cost = emissions.price * model.annual_emissions if emissions.price else 0
+    model.operating_cost = pyo.Expression(expr=yearly(term.cost for term in terms) + emissions_cost)
+    model.annual_cost = pyo.Expression(expr=model.ownership_cost + model.operating_cost)
+    if emissions.cap is not None:
+        model.emission_cap = pyo.Constraint(expr=model.annual_emissions + model.zero <= emissions.cap)
+    if goal.cost_cap is not None:
+        model.cost_cap = pyo.Constraint(expr=model.annual_cost + model.zero <= goal.cost_cap)
+
+    weighted = [(goal.cost, model.annual_cost), (goal.emissions, model.annual_emissions)]
+    weighted += [(weight, yearly([model.bus[bus].unserved.__getitem__])) for bus, weight in goal.unserved.items()]
+    weighted += [(weight, yearly([model.bus[bus].dumped.__getitem__])) for bus, weight in goal.dumped.items()]
+    model.objective = pyo.Objective(expr=sum(weight * total for weight, total in weighted if weight))
+    return model, horizon
