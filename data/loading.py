@@ -10,10 +10,11 @@ from pydantic import ValidationError
 from gridproof.data.cases import case_path
 from gridproof.data.changes import plain, with_changes
 from gridproof.data.errors import InputError
+from gridproof.data.output import hub_speed, pv_output, wind_output
 from gridproof.data.readers import read_table
 from gridproof.data.scenario import Scenario
 from gridproof.data.schema.messages import explain
-from gridproof.data.schema.renewables import Wind
+from gridproof.data.schema.renewables import Pv, Wind
 from gridproof.data.schema.series import SeriesTable
 from gridproof.data.schema.system import ScenarioSpec
 from gridproof.data.toml_file import read_toml
@@ -43,6 +44,10 @@ def load(source: str | Path | Mapping[str, Any] | Scenario, changes: Mapping[str
             for key, field in type(table).model_fields.items():
                 if "SeriesTable" in str(field.annotation):
                     value = getattr(table, key)
+                    if value is None:
+                        continue
+                    if isinstance(value, SeriesTable) and value.values is not None:
+                        value = np.array(value.values) * value.scale
                     if isinstance(value, SeriesTable):
                         file = read_table((path.parent if path else Path()) / value.file)
                         value = file.numbers(value.column or file.header[-1]) * value.scale
@@ -54,8 +59,10 @@ def load(source: str | Path | Mapping[str, Any] | Scenario, changes: Mapping[str
     arrays = {key: np.broadcast_to(values, steps).copy() for key, values in found.items()}
     for name, part in spec.components.items():
         if isinstance(part, Wind):
-            speed, curve = arrays["components", name, "speed"], part.curve
-            power = 3 if curve.shape == "cubic" else 1
-            rising = (speed**power - curve.cut_in**power) / (curve.rated**power - curve.cut_in**power)
-            arrays["components", name, "profile"] = np.clip(rising, 0, 1) * (speed <= curve.cut_out)
+            table = np.array(part.curve.points) if part.curve.points else None
+            speed = hub_speed(part, arrays["components", name, "speed"])
+            arrays["components", name, "profile"] = wind_output(part, speed, table)
+        if isinstance(part, Pv):
+            light, air = arrays["components", name, "irradiance"], arrays.get(("components", name, "temperature"))
+            arrays["components", name, "profile"] = pv_output(part, light, air)
     return Scenario(spec, steps, spec.time.step_hours or 1.0, arrays, path=path)
