@@ -1,0 +1,69 @@
+"""One seeded run of one algorithm on one problem."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gridproof.data.errors import InputError
+from gridproof.solvers.heuristics.algorithm import Rng
+from gridproof.solvers.heuristics.evaluator import Budget, BudgetSpent, Evaluator
+from gridproof.solvers.heuristics.problem import Problem
+
+
+@dataclass(frozen=True)
+class Run:
+    """The best point that a run evaluated, feasibility first, in plain JSON types."""
+
+    objective: float
+    feasible: bool
+    violation: float
+    design: dict[str, Any]
+    point: list[float]
+    evaluations: int
+    iterations: int
+    best_evaluation: int
+    best_iteration: int
+    target_evaluation: int | None  # the first to reach the target
+    trace: list[list[float]]  # [evaluation, best feasible objective]
+    seconds: float  # searching, without the audit
+
+
+def run_once(
+    problem: Problem,
+    algorithm: Callable[[Evaluator, Rng], None],
+    budget: Budget,
+    seed: int,
+    number: int = 0,
+    *,
+    penalty: float | None = None,
+    target: float | None = None,
+) -> Run:
+    """Run and audit. Run `number` draws the same random stream in every algorithm, which pairs their results."""
+    box = Evaluator(problem, budget, penalty=penalty, target=target)
+    started = time.perf_counter()
+    with suppress(BudgetSpent):
+        algorithm(box, np.random.default_rng([seed, number]))
+    seconds = time.perf_counter() - started
+    if box.best_point is None:
+        raise InputError("an algorithm returned without evaluating a point; it must call problem(x) or yield points")
+    objective = -box.best_objective if problem.maximise else box.best_objective
+    if box.best_violation == 0:
+        problem.verify(box.best_point, objective)
+    return Run(
+        objective=objective,
+        feasible=box.best_violation == 0,
+        violation=box.best_violation,
+        design=problem.describe(box.best_point),
+        point=box.best_point.tolist(),
+        evaluations=box.used,
+        iterations=box.iteration,
+        best_evaluation=box.best_evaluation,
+        best_iteration=box.best_iteration,
+        target_evaluation=box.target_evaluation,
+        trace=[list(step) for step in box.trace],
+        seconds=seconds,
+    )

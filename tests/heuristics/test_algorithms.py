@@ -1,0 +1,139 @@
+"""Every algorithm searches, on functions whose minimum is away from the origin and the centre of the box."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+
+from gridproof import InputError
+from gridproof.solvers.heuristics.catalogue import ALGORITHMS, enter
+from gridproof.solvers.heuristics.evaluator import Budget, BudgetSpent, Evaluator
+from gridproof.solvers.heuristics.run import run_once
+
+SHIFT = np.array([3.0, -2.0, 1.0, -4.0, 2.0])
+FUNCTIONS = {
+    "sphere": lambda z: (z**2).sum(axis=1),
+    "ackley": lambda z: (
+        20 + np.e - 20 * np.exp(-0.2 * np.sqrt((z**2).mean(axis=1))) - np.exp(np.cos(2 * np.pi * z).mean(axis=1))
+    ),
+    "rosenbrock": lambda z: (100 * (z[:, 1:] + 1 - (z[:, :-1] + 1) ** 2) ** 2 + z[:, :-1] ** 2).sum(axis=1),
+}
+SEARCHERS = [name for name in ALGORITHMS if name != "random"]
+
+
+@dataclass
+class Shifted:
+    """A standard function with its minimum of 0 at SHIFT. With `floor`, the first variable must be at least that."""
+
+    function: str = "sphere"
+    whole: bool = False
+    floor: float = -np.inf
+    maximise: bool = False
+    seen: list = field(default_factory=list)
+
+    def __post_init__(self):
+        self.lower, self.upper, self.integer = np.full(5, -10.0), np.full(5, 10.0), np.full(5, self.whole)
+
+    def evaluate(self, population):
+        self.seen.append(population.copy())
+        value = FUNCTIONS[self.function](population - SHIFT)
+        return -value if self.maximise else value, np.maximum(self.floor - population[:, 0], 0)
+
+    def describe(self, point):
+        return {"x": point.tolist()}
+
+    def verify(self, point, objective):
+        assert abs(objective) == pytest.approx(FUNCTIONS[self.function](point[None] - SHIFT)[0])
+
+
+def median(name, problem, evaluations=3000):
+    return np.median([run_once(problem, ALGORITHMS[name](), Budget(evaluations), 1, n).objective for n in range(3)])
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+@pytest.mark.parametrize("name", SEARCHERS)
+def test_beats_random_search_on_a_shifted_function(name, function):
+    share = {"sphere": 0.1, "ackley": 0.75, "rosenbrock": 0.2}[function]
+    assert median(name, Shifted(function)) < share * median("random", Shifted(function))
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_budget_box_and_seed_hold(name):
+    problem = Shifted(whole=True, floor=5)
+    run = run_once(problem, ALGORITHMS[name](), Budget(437), 3)
+    seen = np.concatenate(problem.seen)
+    assert run.evaluations == len(seen) == 437
+    assert (np.abs(seen) <= 10).all() and (seen == seen.round()).all()
+    assert run.objective == FUNCTIONS["sphere"](seen[seen[:, 0] >= 5] - SHIFT).min()
+    assert seen[run.best_evaluation - 1].tolist() == run.point
+    assert run_once(problem, ALGORITHMS[name](), Budget(437), 3).trace == run.trace
+    assert run_once(problem, ALGORITHMS[name](), Budget(437), 4).trace != run.trace
+
+
+@pytest.mark.parametrize(
+    ("name", "preset", "evaluations"),
+    [
+        ("pso-cf", "maleki", 10 + 10 * 7),
+        ("tabu", "maleki", 1 + 10 * 7),
+        ("tlbo", "sepahvand", 80 + 160 * 7),
+        ("krill", "sepahvand", 80 + 81 * 7),
+        ("cuckoo", "ansari", 50 + 100 * 7),
+        ("mbes", "asgharzadeh", 100 + 300 * 7),
+        ("dhs", "asgharzadeh", 100 + 7),
+        ("aco-ga", "farajipour", 200 + 200 * 7),
+        ("de", None, 30 + 30 * 7),
+    ],
+)
+def test_a_budget_in_iterations(name, preset, evaluations):
+    run = run_once(Shifted(), enter(name, preset)[0].run, Budget(iterations=7), 0)
+    assert (run.iterations, run.evaluations) == (7, evaluations)
+
+
+def test_published_constants():
+    assert ALGORITHMS["pso-cf"]().constriction == pytest.approx(0.7298, abs=1e-4)
+    assert ALGORITHMS["cuckoo"]().sigma == pytest.approx(0.6966, abs=1e-4)
+
+
+def test_a_weak_penalty_misleads_the_search_but_not_the_record():
+    problem = Shifted(floor=5)
+    run = run_once(problem, ALGORITHMS["pso-cf"](), Budget(3000), 0, penalty=0.01)
+    assert np.median(problem.seen[-1][:, 0]) == pytest.approx(3, abs=0.1)
+    assert run.feasible and run.point[0] >= 5
+    assert run_once(problem, ALGORITHMS["pso-cf"](), Budget(3000), 0).objective == pytest.approx(4, abs=0.01)
+
+
+def test_maximising_mirrors_minimising():
+    low = run_once(Shifted(), ALGORITHMS["gwo"](), Budget(900), 0, target=1.0)
+    high = run_once(Shifted(maximise=True), ALGORITHMS["gwo"](), Budget(900), 0, target=-1.0)
+    assert (high.objective, high.target_evaluation) == (-low.objective, low.target_evaluation)
+    assert 1 < low.target_evaluation < low.best_evaluation
+
+
+def test_the_trace_stays_short_when_every_evaluation_improves():
+    box = Evaluator(Shifted(), Budget(20_000))
+    with pytest.raises(BudgetSpent):
+        box(SHIFT + np.linspace(5, 0, 20_001)[:, None])
+    assert len(box.trace) < 200
+    assert box.trace[-1] == (20_000, box.best_objective)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("psoo",), "no algorithm 'psoo'; use one of pso, pso-cf"),
+        (("pso,pso",), "named twice"),
+        (("",), "no algorithm is named"),
+        (("pso", "smith"), "ansari, asgharzadeh, farajipour, maleki, sepahvand"),
+        (("gwo", "maleki"), "it covers pso, pso-cf, tabu"),
+        (("pso", None, {"pso": {"w": 1}}), "no setting 'w'; use one of population, inertia"),
+        (("pso", None, {"pso": {"population": 1}}), "pso.population is 1"),
+        (("pso-cf", None, {"pso-cf": {"phi1": 1}}), "at least 4"),
+        (("pso", None, {"gwo": {"population": 9}}), "one of pso"),
+        (("no_such_module:f",), "cannot import"),
+        (("json:no_such",), "has no function"),
+        ((lambda problem: None,), "cannot be called as"),
+    ],
+)
+def test_unknown_names_are_refused_with_the_valid_ones(arguments, message):
+    with pytest.raises(InputError, match=message):
+        enter(*arguments)
