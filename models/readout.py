@@ -25,7 +25,7 @@ def read_plan(scenario: Scenario, model: Any, values_of: ValuesOf) -> Plan:
     design = read_design(scenario, values_of(model.count))
     flows: dict[str, Floats] = {}
     for name, part in scenario.spec.components.items():
-        block = model.component[name]
+        block = model.part[name]
         if isinstance(part, Storage):
             flows[f"{name}.charge"] = values_of(block.charge)
             flows[f"{name}.discharge"] = values_of(block.discharge)

@@ -1,6 +1,7 @@
 """The one system model, assembled from a block for each component and each bus."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import pyomo.core as pyo
@@ -15,7 +16,7 @@ from gridproof.models.blocks.grid import add_grid
 from gridproof.models.blocks.producers import add_heat_pump, add_renewable
 from gridproof.models.blocks.sizing import add_sizing
 from gridproof.models.blocks.storage import add_storage
-from gridproof.models.formulation import Formulation
+from gridproof.models.formulation import Formulation, stores_that_might_waste
 from gridproof.models.horizon import Horizon
 
 _BUILDERS: dict[type, Callable[[Any, Context, str, Any], Terms]] = {
@@ -35,7 +36,7 @@ def build_system(
     | Attribute        | Meaning                                            |
     |------------------|----------------------------------------------------|
     | count[name]      | units built                                        |
-    | component[name]  | a component's flows and rules                      |
+    | part[name]       | a component's flows and rules                      |
     | bus[carrier]     | a carrier's balance, unserved and dumped power     |
     | annual_cost      | `ownership_cost` + `operating_cost`, per year      |
     | annual_emissions | kg per year                                        |
@@ -46,9 +47,9 @@ def build_system(
     add_sizing(model, scenario, formulation)
     context = Context(scenario, formulation, horizon, model.count)
 
-    model.component = pyo.Block(list(scenario.spec.components))
+    model.part = pyo.Block(list(scenario.spec.components))
     terms = [
-        build(model.component[name], context, name, part)
+        build(model.part[name], context, name, part)
         for name, part in scenario.spec.components.items()
         for kind, build in _BUILDERS.items()
         if isinstance(part, kind)
@@ -77,3 +78,9 @@ def build_system(
     weighted += [(weight, yearly([model.bus[bus].dumped.__getitem__])) for bus, weight in goal.dumped.items()]
     model.objective = pyo.Objective(expr=sum(weight * total for weight, total in weighted if weight))
     return model, horizon
+
+
+def build_standalone(scenario: Scenario, *, nonlinear: bool = False) -> Any:
+    """The model for use outside gridproof's own methods, with every binary that might be needed from the start."""
+    one_way = stores_that_might_waste(scenario)
+    return build_system(scenario, replace(Formulation.first(scenario), one_way_stores=one_way, nonlinear=nonlinear))[0]

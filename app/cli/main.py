@@ -2,8 +2,10 @@
 
 import importlib
 import io
+import os
 import pkgutil
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -40,7 +42,7 @@ def build_app() -> typer.Typer:
     return app
 
 
-def main() -> None:
+def _run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Persian name must not crash a Windows console
@@ -53,3 +55,15 @@ def main() -> None:
     except AuditError as error:
         errors.print(f"defect: {error}\nNo result is given. Please report this with the scenario.")
         sys.exit(DEFECT)
+
+
+def main() -> None:
+    try:
+        _run()
+    except SystemExit as ending:
+        # A HiGHS run that did not heed its time limit would crash the interpreter's shutdown.
+        if any(thread.name == "gridproof-highs" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 0)
+        raise

@@ -36,8 +36,8 @@ class Clock:
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
-        """Let the first Ctrl-C expire the clock. A second one raises as usual."""
-        if threading.current_thread() is not threading.main_thread():
+        """Let the first Ctrl-C expire the clock. A second one raises as usual. A parent does its own catching."""
+        if self._parent is not None or threading.current_thread() is not threading.main_thread():
             yield
             return
 

@@ -97,6 +97,11 @@ class Highs:
     def row_duals(self) -> Floats:
         return np.array(self.api.getSolution().row_dual) * self.cost_unit
 
+    def ray(self) -> Floats | None:
+        """Row multipliers that prove an LP infeasible, scaled to at most 1."""
+        _, found, ray = self.api.getDualRay()
+        return np.array(ray) / np.abs(ray).max() if found else None
+
     def run(self, clock: Clock | None = None, *, relaxed: bool = False) -> Run:
         """Solve in this thread. Ctrl-C takes effect afterwards, so this suits short solves."""
         is_mip = self.is_mip and not relaxed

@@ -1,0 +1,61 @@
+"""Solving a scenario, and getting at its Pyomo model."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from gridproof.data.loading import load
+from gridproof.data.scenario import Scenario
+from gridproof.solvers.exact.solve import Options, solve_exact
+from gridproof.solvers.result import Result
+
+ScenarioSource = str | Path | Mapping[str, Any] | Scenario
+
+
+def solve(
+    scenario: ScenarioSource,
+    *,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    method: str = "auto",
+    solver: str = "highs",
+    emission_cap: float | None = None,
+    emission_price: float | None = None,
+    progress: Callable[[float | None, float | None], None] | None = None,
+) -> Result:
+    """The cheapest design of a scenario, with a proven bound and an audited dispatch.
+
+    `scenario` is a path, a bundled case's name, a dict shaped like the file, or a loaded `Scenario`. At `time_limit`
+    seconds or Ctrl-C, the best design so far is returned. `solver` is any name that Pyomo's SolverFactory knows.
+    `emission_cap` (kg a year) and `emission_price` (per kg) replace the scenario's own. `progress` is called with
+    the best objective and the bound as they move.
+    """
+    options = Options(gap=gap, time_limit=time_limit, method=method, solver=solver, progress=progress)
+    changes = {"emissions.cap": emission_cap, "emissions.price": emission_price}
+    began = time.perf_counter()
+    loaded = load(scenario, {key: value for key, value in changes.items() if value is not None})
+    reading = time.perf_counter() - began
+    result = solve_exact(loaded, options)
+    result.seconds["read"] = reading
+    return result
+
+
+def build_model(scenario: ScenarioSource, *, nonlinear: bool = False) -> Any:
+    """The scenario as a Pyomo ConcreteModel, to change and then hand to `solve_model` or any Pyomo solver.
+
+    A smooth curve appears as a first piecewise-linear bound from below, so the model's optimum is then only a lower
+    bound. With `nonlinear`, it appears as it is.
+    """
+    from gridproof.models.system import build_standalone
+
+    return build_standalone(load(scenario), nonlinear=nonlinear)
+
+
+def export(scenario: ScenarioSource, path: str | Path, *, nonlinear: bool = False) -> list[str]:
+    """Write the model to an .lp, .mps, .nl or .gms file, and return any notes on what the file holds."""
+    from gridproof.models.export import write_model
+
+    return write_model(load(scenario), Path(path), nonlinear=nonlinear)

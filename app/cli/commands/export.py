@@ -1,0 +1,25 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gridproof.cli.common import JsonOption, ScenarioArgument, console, print_notes
+
+
+def export(
+    scenario: ScenarioArgument,
+    path: Annotated[Path, typer.Argument(help="The file to write: .lp, .mps, .nl or .gms.")],
+    nonlinear: Annotated[bool, typer.Option("--nonlinear", help="Keep smooth curves as they are (.nl, .gms).")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Write the model to a file for another solver."""
+    from gridproof.api import exact
+    from gridproof.data.outcome import RESULT_FORMAT
+
+    notes = exact.export(scenario, path, nonlinear=nonlinear)
+    if as_json:
+        print(json.dumps({"format": RESULT_FORMAT, "command": "export", "path": str(path), "notes": notes}))
+    else:
+        console.print(f"Wrote {path}", soft_wrap=True)
+        print_notes(notes)

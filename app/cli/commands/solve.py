@@ -1,0 +1,37 @@
+from typing import Annotated
+
+import typer
+
+from gridproof.cli.common import GapOption, JsonOption, OutOption, ScenarioArgument, TimeLimitOption, check_out, emit
+
+
+def solve(
+    scenario: ScenarioArgument,
+    gap: GapOption = 1e-6,
+    time_limit: TimeLimitOption = None,
+    method: Annotated[str, typer.Option(help="auto, monolithic, cutting-plane or benders.")] = "auto",
+    solver: Annotated[str, typer.Option(help="Any solver that Pyomo knows, such as cbc or gurobi.")] = "highs",
+    emission_cap: Annotated[float | None, typer.Option(help="Most kg emitted a year.")] = None,
+    emission_price: Annotated[float | None, typer.Option(help="Price per kg emitted.")] = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Find the cheapest design and prove it."""
+    from gridproof.api import exact
+    from gridproof.cli.result_text import closing_bounds, show_result
+
+    check_out(out)
+    with closing_bounds() as progress:
+        result = exact.solve(
+            scenario,
+            gap=gap,
+            time_limit=time_limit,
+            method=method,
+            solver=solver,
+            emission_cap=emission_cap,
+            emission_price=emission_price,
+            progress=progress,
+        )
+    emit(result, lambda: show_result(result), as_json, out)
+    if result.objective is None:
+        raise typer.Exit(1)

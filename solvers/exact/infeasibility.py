@@ -1,0 +1,120 @@
+"""Explaining an infeasible scenario, by loosening one thing at a time and measuring how far it must give."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.scenario import Scenario
+from gridproof.data.schema.base import Carrier
+from gridproof.models.formulation import Goal
+from gridproof.models.limits import RENEWABLE_RATIO, count_rows
+from gridproof.solvers.exact.options import Options
+from gridproof.solvers.result import Result
+
+SECONDS_PER_TRIAL = 20.0
+STEPS_NAMED = 3
+
+
+def explain(scenario: Scenario, options: Options, solve: Callable[[Scenario, Options], Result]) -> list[str]:
+    """One sentence for each single change that would make the scenario feasible."""
+
+    def trial(loosened: Scenario, goal: Goal) -> Result | None:
+        settings = replace(options, goal=goal, gap=1e-4, time_limit=SECONDS_PER_TRIAL, explain=False, progress=None)
+        result = solve(loosened, replace(settings, method="auto", memory=None))
+        return result if result.objective is not None else None
+
+    reasons = []
+    for carrier in scenario.spec.demand:
+        if scenario.demand_rules(carrier).max_unserved < 1:
+            found = trial(_loosened(scenario, [carrier], max_unserved=1.0), Goal(cost=0, unserved={carrier: 1}))
+            reasons += _shortfall(scenario, carrier, found) if found else []
+    closed = [carrier for carrier in scenario.carriers if not scenario.demand_rules(carrier).dump]
+    if _can_be_forced(scenario):
+        for carrier in closed:
+            found = trial(_loosened(scenario, [carrier], dump=True), Goal(cost=0, dumped={carrier: 1}))
+            reasons += _surplus(scenario, carrier, found) if found else []
+    uncapped = scenario.spec.emissions.model_copy(update={"cap": None})
+    if (cap := scenario.spec.emissions.cap) is not None and (
+        found := trial(scenario.with_spec(emissions=uncapped), Goal(cost=0, emissions=1))
+    ):
+        reasons.append(f"emissions.cap = {cap:,.6g} kg a year is too low: the least found is {found.emissions:,.2f}.")
+    for key, row in count_rows(scenario).items():
+        if found := trial(_without_limits(scenario, [key]), Goal()):
+            total = sum(weight * found.design[name] for name, weight in row.weights.items())
+            reasons.append(f"{key} cannot be kept. Without it, the best design brings its sum to {total:,.6g}.")
+    if reasons:
+        return reasons
+
+    free = _without_limits(scenario, list(count_rows(scenario))).with_spec(emissions=uncapped)
+    free = _loosened(free, scenario.carriers, max_unserved=1.0, dump=True)
+    goal = Goal(cost=0, unserved=dict.fromkeys(scenario.carriers, 1), dumped=dict.fromkeys(closed, 1))
+    if found := trial(free, goal):
+        reasons = [line for carrier in scenario.carriers for line in _shortfall(scenario, carrier, found)]
+        reasons += [line for carrier in closed for line in _surplus(scenario, carrier, found)]
+        return ["No single change was found to be enough: demand, caps and limits must give together.", *reasons]
+    if options.within is not None and options.within.expired:
+        return ["There was no time left to find the cause."]
+    return [
+        "Even with demand and limits set aside, a component breaks its own rules. Look for a store that cannot make "
+        "up its self-discharge or return to start_level, or a must-run unit behind too small a converter."
+    ]
+
+
+def _can_be_forced(scenario: Scenario) -> bool:
+    parts = scenario.spec.components.values()
+    return any(getattr(part, "min_load", 0) or getattr(part, "heat_ratio", 0) for part in parts)
+
+
+def _loosened(scenario: Scenario, carriers: Sequence[Carrier], **rules: object) -> Scenario:
+    changed = {carrier: scenario.demand_rules(carrier).model_copy(update=rules) for carrier in carriers}
+    return scenario.with_spec(demand=scenario.spec.demand | changed)
+
+
+def _without_limits(scenario: Scenario, keys: list[str]) -> Scenario:
+    return scenario.with_spec(
+        limits={name: limit for name, limit in scenario.spec.limits.items() if f"limits.{name}" not in keys},
+        min_renewable_ratio=None if RENEWABLE_RATIO in keys else scenario.spec.min_renewable_ratio,
+    )
+
+
+def _shortfall(scenario: Scenario, carrier: Carrier, found: Result) -> list[str]:
+    power, allowed = found._flows[f"{carrier}.unserved"], scenario.demand_rules(carrier).max_unserved
+    share = found.lpsp.get(carrier, 0.0)
+    if share <= allowed:
+        return []
+    energy, demanded = (float(kw.sum()) * scenario.step_hours for kw in (power, scenario.demand(carrier)))
+    at_most = [
+        name for name, size in scenario.sizes.items() if size.is_decision and found.design[name] >= size.bounds[1]
+    ]
+    remedy = f"raise count.max of {' or '.join(at_most)}" if at_most else "add supply"
+    return [
+        f"{carrier.capitalize()} falls short by {energy:,.6g} kWh over the horizon at best, {share:.4%} of its demand, "
+        f"where {allowed:.4%} is allowed: a miss of {energy - allowed * demanded:,.6g} kWh. "
+        f"{_first_steps(scenario, power)} Raise demand.{carrier}.max_unserved above {share:.6g}, or {remedy}."
+    ]
+
+
+def _surplus(scenario: Scenario, carrier: Carrier, found: Result) -> list[str]:
+    power = found._flows[f"{carrier}.dumped"]
+    if power.max() <= 1e-7:
+        return []
+    return [
+        f"Minimum loads or CHP leave {float(power.sum()) * scenario.step_hours:,.6g} kWh of {carrier} with nowhere to "
+        f"go. {_first_steps(scenario, power)} Set demand.{carrier}.dump = true, or lower min_load."
+    ]
+
+
+def _first_steps(scenario: Scenario, power: Floats) -> str:
+    (steps,) = np.nonzero(power > 1e-6 * power.max())
+
+    def when(step: int) -> str:
+        hour = f"hour {step * scenario.step_hours:g}"
+        if scenario.timestamps is None:
+            return hour
+        return f"{hour} ({str(scenario.timestamps[step].astype('datetime64[m]')).replace('T', ' ')})"
+
+    named = ", ".join(f"{power[step]:,.4g} kW in {when(step)}" for step in steps[:STEPS_NAMED])
+    rest = len(steps) - STEPS_NAMED
+    return f"Counting hours from 0: {named}" + (f", and {rest:,} more steps." if rest > 0 else ".")

@@ -1,0 +1,36 @@
+"""The plain method: the whole programme in HiGHS."""
+
+from gridproof.data.arrays import Floats
+from gridproof.solvers.exact.highs import Highs
+from gridproof.solvers.exact.search import Search, relative_gap
+from gridproof.solvers.exact.system import System
+
+NAME = "monolithic"
+
+
+def solve(system: System, search: Search, gap: float, start: Floats | None = None) -> Floats | None:
+    """Solve the programme to `gap`, and return its best point."""
+    exact = system.formulation.exact_curves
+
+    def watch(objective: float, bound: float) -> None:
+        search.raise_bound(bound)
+        search.report(objective if exact and not system.has_schedule else search.objective)
+
+    # An integer that HiGHS leaves a millionth off can cost the gap once rounded; the second pass forbids that.
+    for tolerance in (1e-6, 1e-9):
+        highs = Highs(system.program, mip_rel_gap=gap, mip_feasibility_tolerance=tolerance)
+        if start is not None:
+            highs.start_from(start)
+        run = highs.run_watched(search.clock, watch)
+        search.raise_bound(max(run.bound, system.program.box_bound))
+        if run.ending == "failed":
+            search.notes.append(f"HiGHS gave up: {highs.api.modelStatusToString(highs.api.getModelStatus())}.")
+        if run.values is None:
+            return None
+        point = system.polished(run.values)
+        if point is not None:
+            system.offer(search, point, polish=False)
+        held = point is not None and relative_gap(system.program.value(point), run.bound) <= gap
+        if held or search.over or system.overlapping(run.values):
+            break
+    return run.values

@@ -1,0 +1,61 @@
+"""Choosing an exact method, and running it to a result."""
+
+import importlib
+import time
+from dataclasses import replace
+
+from gridproof.data.errors import InputError
+from gridproof.data.scenario import Scenario
+from gridproof.solvers.exact import cutting_plane
+from gridproof.solvers.exact.clock import Clock
+from gridproof.solvers.exact.options import Options
+from gridproof.solvers.exact.search import Search
+from gridproof.solvers.exact.summary import summarise, versions
+from gridproof.solvers.result import Result
+
+__all__ = ["Options", "solve_exact"]
+
+
+def solve_exact(scenario: Scenario, options: Options | None = None) -> Result:
+    """The best design with its bound. A time limit or Ctrl-C returns the best so far."""
+    options = options or Options()
+    obstacle = cutting_plane.obstacle(scenario, options.goal)
+    if options.method == cutting_plane.NAME and obstacle:
+        raise InputError(f"{scenario.name}: method {cutting_plane.NAME} is not valid because {obstacle}; use auto")
+    tuned = obstacle is None and options.method in ("auto", cutting_plane.NAME) and options.solver == "highs"
+
+    began = time.perf_counter()
+    importlib.import_module("gridproof.models.greedy_store" if tuned else "gridproof.solvers.exact.refinement")
+    versions()
+    loading = time.perf_counter() - began
+
+    clock = Clock(options.time_limit, options.within)
+    search = Search(scenario, options.goal, options.gap, clock, options.progress)
+    with clock.catching_interrupt():
+        if tuned:
+            search.method = cutting_plane.NAME
+            cutting_plane.solve(search)
+        if not tuned or not search.over:
+            from gridproof.solvers.exact import refinement
+
+            if tuned:
+                search.notes.append(f"The {cutting_plane.NAME} method stalled on rounding, so another took over.")
+            refinement.solve(search, options)
+        search.conclude()
+        if not search.settled:
+            search.notes.append(_why_unsettled(clock))
+        result = summarise(search, {"read": 0.0, "start": loading})
+        result.seconds["solve"] = clock.elapsed
+        if result.status == "infeasible" and options.explain:
+            from gridproof.solvers.exact.infeasibility import explain
+
+            result = replace(result, explanation=explain(scenario, replace(options, within=clock), solve_exact))
+    return result
+
+
+def _why_unsettled(clock: Clock) -> str:
+    if clock.interrupted:
+        return "Interrupted before the gap closed."
+    if clock.expired:
+        return "The time limit came before the gap closed."
+    return "The solver's precision does not reach the gap that was asked for."

@@ -1,0 +1,93 @@
+"""From a finished search to a `Result`."""
+
+import math
+import platform
+from dataclasses import replace
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.scenario import Scenario
+from gridproof.data.schema.components import Chp, HeatPump, Storage
+from gridproof.data.schema.renewables import Renewable
+from gridproof.data.schema.system import CONVERTER_SUFFIX
+from gridproof.models.finance import recovery_factor
+from gridproof.models.ledger import available
+from gridproof.models.plan import Plan
+from gridproof.solvers.exact import highs
+from gridproof.solvers.exact.search import Search, finite, relative_gap
+from gridproof.solvers.result import Result
+
+
+@cache
+def versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("gridproof", "pyomo", "numpy", "numba")}
+    return {"highs": highs.version(), **libraries, "python": platform.python_version()}
+
+
+def summarise(search: Search, seconds: dict[str, float]) -> Result:
+    scenario, plan, ledger = search.scenario, search.plan, search.ledger
+    result = Result(
+        name=scenario.name,
+        status="infeasible" if search.bound == math.inf else "no_solution",
+        objective=finite(search.objective),
+        bound=finite(search.bound),
+        gap=finite(relative_gap(search.objective, search.bound)),
+        target_gap=search.gap,
+        method=search.method,
+        notes=[*scenario.notes, *search.notes],
+        components=_components(scenario),
+        steps=scenario.steps,
+        step_hours=scenario.step_hours,
+        history=[list(entry) for entry in search.history],
+        seconds=seconds,
+        versions=dict(versions()),
+        input_hash=scenario.input_hash,
+    )
+    if plan is None or ledger is None:
+        return result
+    economics = scenario.spec.economics
+    served = sum(ledger.demanded.values()) - sum(ledger.unserved.values())
+    return replace(
+        result,
+        status="optimal" if search.settled else "feasible",
+        design={name: round(count) if scenario.sizes[name].integer else count for name, count in plan.design.items()},
+        costs=ledger.costs,
+        net_present_cost=ledger.total / recovery_factor(economics.discount_rate, economics.years),
+        cost_per_kwh=ledger.total / served if served > 0 else None,
+        lpsp={bus: ledger.unserved[bus] / energy for bus, energy in ledger.demanded.items() if energy > 0},
+        emissions=ledger.emissions,
+        curtailment=ledger.curtailed,
+        _flows=_all_flows(scenario, plan),
+        _timestamps=scenario.timestamps,
+    )
+
+
+def _components(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    described: dict[str, dict[str, Any]] = {}
+    for name, part in scenario.spec.components.items():
+        described[name] = {"kind": part.kind, "carrier": getattr(part, "carrier", None)}
+    for name, sizing in scenario.sizes.items():
+        owner = described[name.removesuffix(CONVERTER_SUFFIX)]
+        entry = described.setdefault(name, {"kind": "converter", "carrier": owner["carrier"]})
+        unit = "kWh" if isinstance(sizing, Storage) else "kW" if entry["carrier"] else "units"
+        entry |= {"unit_size": sizing.unit_size, "unit": unit}
+    return described
+
+
+def _all_flows(scenario: Scenario, plan: Plan) -> dict[str, Floats]:
+    """The plan's flows, with the demand and the flows that follow from them."""
+    flows = {f"{carrier}.demand": np.array(scenario.demand(carrier)) for carrier in scenario.carriers} | plan.flows
+    for name, part in scenario.spec.components.items():
+        if isinstance(part, Renewable | Chp | HeatPump):
+            made = plan.flows[f"{name}.output"] / part.bus_efficiency
+            if isinstance(part, Renewable):
+                flows[f"{name}.curtailed"] = np.maximum(available(scenario, name, part, plan.design[name]) - made, 0)
+            elif isinstance(part, Chp):
+                flows[f"{name}.heat"] = part.heat_ratio * made
+            else:
+                flows[f"{name}.input"] = made / scenario.series(name, "cop")
+    return flows

@@ -1,0 +1,114 @@
+"""A scenario's programme, and the way back from a solver's point to an audited plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from gridproof.data.arrays import Bools, Floats, Ints
+from gridproof.data.scenario import Scenario
+from gridproof.data.schema.components import Grid, Storage
+from gridproof.models.blocks.storage import round_trip
+from gridproof.models.formulation import Formulation, stores_that_might_waste
+from gridproof.models.horizon import SampleHorizon, can_sample
+from gridproof.models.ledger import unit_outputs
+from gridproof.models.plan import Plan
+from gridproof.models.readout import read_plan
+from gridproof.models.system import build_system
+from gridproof.solvers.exact.highs import Highs
+from gridproof.solvers.exact.matrix import compile_model
+from gridproof.solvers.exact.search import Search
+from gridproof.solvers.exact.stamping import follows_time, stamp
+
+OVERLAP = 1e-7  # kW both ways at once that count as none
+
+
+class System:
+    def __init__(self, scenario: Scenario, formulation: Formulation, *, stamped: bool) -> None:
+        self.scenario, self.formulation = scenario, formulation
+        if stamped and can_sample(scenario):
+            model, horizon = build_system(scenario, formulation, SampleHorizon)
+            assert isinstance(horizon, SampleHorizon)
+            compiled = stamp(model, horizon)
+        else:
+            compiled = compile_model(build_system(scenario, formulation)[0])
+        self.model, self.program, self.place = compiled.model, compiled.program, compiled.place
+
+        self.column_step = np.full(len(self.program.cost), -1)  # -1 for the counts and their prices
+        for variable in self.model.component_objects(pyo.Var):
+            if follows_time(variable):
+                self.column_step[self.place(variable)] = np.arange(scenario.steps)
+        self.timed: Bools = self.column_step >= 0
+
+    @property
+    def has_schedule(self) -> bool:
+        """Whether the dispatch itself has integer decisions."""
+        return bool((self.program.integer & self.timed).any())
+
+    def plan(self, x: Floats) -> Plan:
+        return read_plan(self.scenario, self.model, lambda variable: np.maximum(x[self.place(variable)], 0) + 0.0)
+
+    def _opposed(self) -> Iterator[tuple[str, Ints, Ints, float]]:
+        """Pairs of flows that may not both run, and the kW back that cancel one kW forth."""
+        for name, store in self.scenario.of_kind(Storage).items():
+            block, (into, out_of) = self.model.part[name], round_trip(store)
+            yield name, self.place(block.charge), self.place(block.discharge), into * out_of
+        for name in self.scenario.of_kind(Grid):
+            block = self.model.part[name]
+            yield name, self.place(block.bought), self.place(block.sold), 1.0
+
+    def overlapping(self, x: Floats) -> set[str]:
+        return {name for name, forth, back, _ in self._opposed() if np.minimum(x[forth], x[back]).max() > OVERLAP}
+
+    def wrong_way(self, x: Floats) -> Ints:
+        """The columns to close so that every pair keeps only its net direction."""
+        closed = [np.where(ratio * x[forth] >= x[back], back, forth) for _, forth, back, ratio in self._opposed()]
+        return np.concatenate(closed)
+
+    def polished(self, x: Floats) -> Floats | None:
+        """The best point with x's counts and states as exact integers, and no flow both ways."""
+        point = self._resolved(x, np.zeros(0, int))
+        if point is not None and self.overlapping(point):
+            return self._resolved(point, self.wrong_way(point))
+        return point
+
+    def _resolved(self, x: Floats, closed: Ints) -> Floats | None:
+        program = self.program
+        target = np.clip(np.where(program.integer, np.rint(x), x), program.lower, program.upper)
+        counts = np.zeros_like(self.timed)
+        counts[self.place(self.model.count)] = True
+        # Fixing the continuous counts too makes the LP easy, but can leave it infeasible by a hair.
+        for fixed in [program.integer | counts] + ([program.integer] if (counts & ~program.integer).any() else []):
+            lower, upper = np.where(fixed, target, program.lower), np.where(fixed, target, program.upper)
+            upper[closed] = 0
+            run = Highs(replace(program, lower=lower, upper=upper)).run(relaxed=True)
+            if run.ending == "optimal":
+                return run.values
+        return None
+
+    def offer(self, search: Search, x: Floats, *, polish: bool = True) -> None:
+        """Hand a point to the search. Only an optimum of the LP for its counts and states may skip the polish."""
+        point = self.polished(x) if polish or self.overlapping(x) else x
+        if point is not None:
+            search.offer(self.plan(point), self.program.value(point), exact=self.formulation.exact_curves)
+
+    def tightened(self, x: Floats) -> Formulation | None:
+        """A formulation that no longer flatters x, or None if this one does not."""
+        plan, now = self.plan(x), self.formulation
+        units = {name: below.refined(self._loads(plan, name)) for name, below in now.unit_envelopes.items()}
+        prices = {name: below.refined(np.array([[plan.design[name]]])) for name, below in now.price_envelopes.items()}
+        one_way = now.one_way_stores | (self.overlapping(x) & stores_that_might_waste(self.scenario))
+        tighter = replace(now, unit_envelopes=units, price_envelopes=prices, one_way_stores=one_way)
+        return None if tighter == now else tighter
+
+    def _loads(self, plan: Plan, name: str) -> Floats:
+        """kW of each running unit, one row a step, with NaN for those that are off."""
+        unit: Any = self.scenario.spec.components[name]
+        running, outputs = plan.flows[f"{name}.running"], unit_outputs(plan, name)
+        if outputs is None:
+            outputs = (plan.flows[f"{name}.output"] / unit.bus_efficiency / np.maximum(running, 1))[None]
+        return np.where(np.arange(len(outputs))[:, None] < running, outputs, np.nan).T

@@ -1,0 +1,93 @@
+"""The answer to `solve`."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.outcome import RESULT_FORMAT, Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Outcome):
+    """A design with its proof. Money is per year unless named otherwise; so are kWh and kg.
+
+    `status` is `optimal` only if `gap`, (objective − bound) / |objective|, is within `target_gap`. Without a design,
+    the figures that describe one are None or empty, and `explanation` says why if the scenario is infeasible.
+    """
+
+    name: str
+    status: Status
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    target_gap: float = field(repr=False)
+    method: str
+    design: dict[str, float] = field(default_factory=dict)
+    costs: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)  # by component, then by type
+    net_present_cost: float | None = field(default=None, repr=False)
+    cost_per_kwh: float | None = field(default=None, repr=False)  # of electricity and heat served, together
+    lpsp: dict[str, float] = field(default_factory=dict, repr=False)  # share of each carrier's energy unserved
+    emissions: float | None = field(default=None, repr=False)
+    curtailment: float | None = field(default=None, repr=False)
+    explanation: list[str] = field(default_factory=list, repr=False)
+    notes: list[str] = field(default_factory=list, repr=False)
+    components: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)  # kind, carrier, size and unit
+    steps: int = field(default=0, repr=False)
+    step_hours: float = field(default=1.0, repr=False)
+    history: list[list[float | None]] = field(default_factory=list, repr=False)  # seconds, objective, bound
+    seconds: dict[str, float] = field(default_factory=dict, repr=False)
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
+    input_hash: str = field(default="", repr=False)
+    _flows: dict[str, Floats] = field(default_factory=dict, repr=False)
+    _timestamps: Any = field(default=None, repr=False)
+
+    @cached_property
+    def dispatch(self) -> pd.DataFrame:
+        """One row a step, by its starting time or its number. kW, but kWh for `level` and units for `running`."""
+        import pandas as pd
+
+        if self._timestamps is None or not self._flows:
+            return pd.DataFrame(self._flows).rename_axis("step")
+        return pd.DataFrame(self._flows, index=pd.Index(self._timestamps.astype("datetime64[s]"), name="time"))
+
+    def to_dict(self) -> dict[str, Any]:
+        public = {item.name: getattr(self, item.name) for item in fields(self) if not item.name.startswith("_")}
+        return {"format": RESULT_FORMAT, "command": "solve", **copy.deepcopy(public), "flows": list(self._flows)}
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any], dispatch: pd.DataFrame | None = None) -> Result:
+        """Rebuild a result from its JSON object and, if it is at hand, its dispatch table."""
+        known = {item.name: saved[item.name] for item in fields(cls) if item.name in saved}
+        if dispatch is not None and saved["flows"]:
+            # By position, because a name that looks like a formula is guarded in the file.
+            columns = np.ascontiguousarray(dispatch.iloc[:, 1:].to_numpy(float).T)
+            known["_flows"] = dict(zip(saved["flows"], columns, strict=True))
+            if dispatch.columns[0] == "time":
+                known["_timestamps"] = np.array(dispatch["time"].tolist(), "datetime64[s]")
+        return cls(**known)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        import pandas as pd
+
+        if self.objective is None:
+            return {}
+        design = [
+            (name, count, count * self.components[name]["unit_size"], self.components[name]["unit"])
+            for name, count in self.design.items()
+        ]
+        costs = [(name, kind, cost) for name, types in self.costs.items() for kind, cost in types.items()]
+        return {
+            "design": pd.DataFrame(design, columns=["component", "count", "capacity", "unit"]),
+            "costs": pd.DataFrame(costs, columns=["component", "type", "cost_per_year"]),
+        } | ({"dispatch": self.dispatch.reset_index()} if self._flows else {})
