@@ -1,7 +1,8 @@
 """One seeded run of one algorithm on one problem."""
 
+import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -67,3 +68,31 @@ def run_once(
         trace=[list(step) for step in box.trace],
         seconds=seconds,
     )
+
+
+@dataclass
+class Batch:
+    """All that a worker needs to make any run of a comparison."""
+
+    problem: Problem
+    algorithms: Mapping[str, Callable[[Evaluator, Rng], None]]
+    budgets: Mapping[str, Budget]
+    seed: int
+    penalty: float | None
+    target: float | None
+    warmed_in: int | None = None
+
+    def warm_up(self) -> None:
+        """Compile the problem's kernels, or load them, so that no run's time includes that."""
+        points = Evaluator(self.problem, Budget()).sample(np.random.default_rng(0), 1)
+        objective, violation = self.problem.evaluate(points)
+        if violation[0] == 0:
+            self.problem.verify(points[0], float(objective[0]))
+        self.warmed_in = os.getpid()
+
+    def run(self, task: tuple[str, int]) -> Run:
+        label, number = task
+        if self.warmed_in != os.getpid():
+            self.warm_up()
+        chosen = self.algorithms[label], self.budgets[label]
+        return run_once(self.problem, *chosen, self.seed, number, penalty=self.penalty, target=self.target)

@@ -1,0 +1,1 @@
+"""Repeated runs of metaheuristics, measured against an optimum."""

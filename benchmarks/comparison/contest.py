@@ -1,0 +1,79 @@
+"""A problem to compare algorithms on, and the dedicated solver that they are measured against."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+
+from gridproof.benchmarks.comparison.reference import Reference, best_dispatch, solve_reference
+from gridproof.data.errors import InputError
+from gridproof.data.layout.schema import LayoutCase
+from gridproof.data.scenario import Scenario
+from gridproof.solvers.exact.options import Options
+from gridproof.solvers.heuristics.problem import Problem
+from gridproof.solvers.heuristics.run import Run
+from gridproof.solvers.result import Result
+
+
+class Contest(ABC):
+    name: str
+    unit: str
+    encoding: str
+    input_hash: str
+    problem: Problem
+    options: Options
+
+    @abstractmethod
+    def reference(self) -> Reference: ...
+
+    def dispatch(self, bests: Iterable[tuple[str, Run]], reference: Reference) -> dict[str, Reference]:
+        """The exact solution of each run's design, where a design still leaves something to solve."""
+        return {}
+
+
+class SizingContest(Contest):
+    """Give `solved` to reuse an exact result, and `split=False` to solve nothing else."""
+
+    unit = "a year"
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        encoding: str = "auto",
+        options: Options | None = None,
+        *,
+        solved: Result | None = None,
+        split: bool = True,
+    ) -> None:
+        from gridproof.solvers.heuristics.sizing import SizingProblem
+
+        if solved is not None and solved.input_hash != scenario.input_hash:
+            raise InputError(f"{scenario.name}: the given result is of another scenario; solve this one")
+        self.problem = problem = SizingProblem(scenario, encoding)
+        self.name, self.encoding, self.input_hash = scenario.name, problem.encoding, scenario.input_hash
+        self.scenario, self.options, self.solved, self.split = scenario, options or Options(), solved, split
+        if not len(problem.lower):
+            steerable = len(SizingProblem(scenario, "setpoints").lower)
+            fix = "give a count a range" + (", or use the encoding setpoints" if steerable else "")
+            raise InputError(f"{scenario.name}: every count is fixed, so there is nothing to search; {fix}")
+
+    def reference(self) -> Reference:
+        return solve_reference(self.scenario, self.options) if self.solved is None else Reference.of(self.solved)
+
+    def dispatch(self, bests: Iterable[tuple[str, Run]], reference: Reference) -> dict[str, Reference]:
+        return best_dispatch(self.scenario, bests, reference, self.options) if self.split else {}
+
+
+class LayoutContest(Contest):
+    encoding = "coordinates"
+
+    def __init__(self, case: LayoutCase, turbines: int | None, options: Options) -> None:
+        from gridproof.solvers.layout.black_box import LayoutProblem
+
+        self.problem = self.farm = LayoutProblem(case, turbines)
+        self.case, self.options = case, options
+        self.name, self.unit = f"{case.name}, {self.farm.turbines} turbines", case.unit
+        keys = f"{case.model_dump_json(exclude_defaults=True)} {self.farm.turbines}"
+        self.input_hash = hashlib.sha256(keys.encode()).hexdigest()
+
+    def reference(self) -> Reference:
+        return Reference("no_solution", None, self.farm.bound, "wake-free bound", 0.0)

@@ -1,0 +1,169 @@
+"""A whole comparison: the reference, every run, and the figures."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from gridproof.benchmarks.comparison.contest import Contest
+from gridproof.benchmarks.comparison.reference import Reference
+from gridproof.benchmarks.comparison.result import Comparison
+from gridproof.benchmarks.comparison.statistics import friedman, pairwise
+from gridproof.benchmarks.comparison.store import RunStore
+from gridproof.benchmarks.comparison.summary import Yardstick, best_run, summarise
+from gridproof.data.errors import InputError
+from gridproof.solvers.heuristics.catalogue import Entrant
+from gridproof.solvers.heuristics.evaluator import Budget
+from gridproof.solvers.heuristics.run import Batch, Run
+from gridproof.solvers.parallel import check_placement, run_all
+
+DEFAULT_EVALUATIONS = 3000
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What every algorithm is held to. With no budget, a preset's iterations apply, or else the default."""
+
+    runs: int = 30
+    evaluations: int | None = None
+    iterations: int | None = None
+    seed: int = 0
+    penalty: float | None = None
+    target: float = 0.01
+
+    def __post_init__(self) -> None:
+        problems = []
+        for key, value in asdict(self).items():
+            whole, least = key not in ("penalty", "target"), int(key in ("runs", "evaluations", "iterations"))
+            if value is None and key in ("evaluations", "iterations", "penalty"):
+                continue
+            if isinstance(value, Integral if whole else Real) and least <= float(value) < math.inf:
+                object.__setattr__(self, key, (int if whole else float)(value))  # NumPy's numbers are not JSON
+            else:
+                problems.append(f"{key} is {value!r}; give a {'whole ' * whole}number of at least {least}")
+        if problems:
+            raise InputError(*problems)
+
+    def budget(self, entrant: Entrant) -> Budget:
+        if self.evaluations is None and self.iterations is None:
+            return Budget(iterations=entrant.iterations) if entrant.iterations else Budget(DEFAULT_EVALUATIONS)
+        if self.evaluations is None and entrant.code is not None:
+            raise InputError(
+                f"{entrant.label} counts its own iterations, so nothing would end it; give evaluations too"
+            )
+        return Budget(self.evaluations, self.iterations)
+
+
+def run_comparison(
+    contest: Contest,
+    entrants: Sequence[Entrant],
+    rules: Rules,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Make the runs that the store lacks. Every figure but the times depends only on the inputs and the reference."""
+    check_placement(workers, scheduler)
+    problem, budgets = contest.problem, {entrant.label: rules.budget(entrant) for entrant in entrants}
+    kept = RunStore(store, _inputs(contest, rules), {one.label: _recipe(one, budgets[one.label]) for one in entrants})
+    reference = kept.reference or contest.reference()
+    if reference.status == "infeasible":
+        return _conclude(contest, [], rules, reference, {}, 0)
+    if kept.reference is None:
+        kept.begin(reference)
+
+    wanted = [(entrant.label, number) for number in range(rules.runs) for entrant in entrants]
+    missing = [key for key in wanted if key not in kept.runs]
+    resumed, report = len(wanted) - len(missing), progress or (lambda done, total: None)
+    target = Yardstick(reference.objective, problem.maximise).objective_at(rules.target)
+    batch = Batch(problem, {one.label: one.run for one in entrants}, budgets, rules.seed, rules.penalty, target)
+    report(resumed, len(wanted))
+    if missing and scheduler is None:
+        batch.warm_up()
+    for done, (index, run) in enumerate(run_all(Batch.run, batch, missing, workers=workers, scheduler=scheduler), 1):
+        reference.require_consistent(missing[index][0], run, problem.maximise)
+        kept.add(*missing[index], run)
+        report(resumed + done, len(wanted))
+    runs = {one.label: [kept.runs[one.label, number] for number in range(rules.runs)] for one in entrants}
+    return _conclude(contest, entrants, rules, reference, runs, resumed)
+
+
+def _inputs(contest: Contest, rules: Rules) -> dict[str, Any]:
+    shared = {key: getattr(rules, key) for key in ("seed", "penalty", "target")}
+    return {"scenario": contest.input_hash, "encoding": contest.encoding, "gap": contest.options.gap, **shared}
+
+
+def _recipe(entrant: Entrant, budget: Budget) -> dict[str, Any]:
+    settings = {f"setting {key}": value for key, value in entrant.settings.items()}
+    return {"algorithm": entrant.name, "code": entrant.code, **asdict(budget), **settings}
+
+
+def _conclude(
+    contest: Contest,
+    entrants: Sequence[Entrant],
+    rules: Rules,
+    reference: Reference,
+    runs: dict[str, list[Run]],
+    resumed: int,
+) -> Comparison:
+    maximise = contest.problem.maximise
+    bests = [(label, best) for label in runs if (best := best_run(runs[label], maximise)).feasible]
+    for label, best in bests:
+        reference.require_consistent(label, best, maximise)
+    dispatch = contest.dispatch(bests, reference)
+    solutions: list[Reference | Run] = [reference, *dispatch.values(), *(best for _, best in bests)]
+    found = [(one.objective, one.design) for one in solutions if one.objective is not None]
+    best_known, design = (max if maximise else min)(found, key=lambda pair: pair[0]) if found else (None, {})
+    yardstick = Yardstick(best_known, maximise)
+    scores = {label: yardstick.scores(runs[label]) for label in runs}
+    algorithms = {
+        one.label: {"algorithm": one.name, "settings": one.settings, "budget": asdict(rules.budget(one))}
+        | summarise(runs[one.label], yardstick, dispatch.get(one.label))
+        for one in entrants
+    }
+    return Comparison(
+        name=contest.name,
+        status=reference.status,
+        optimum=best_known if reference.status == "optimal" else None,
+        best_known=best_known,
+        bound=reference.bound,
+        design=design,
+        maximise=maximise,
+        unit=contest.unit,
+        encoding=contest.encoding,
+        variables=len(contest.problem.lower),
+        seed=rules.seed,
+        penalty=rules.penalty,
+        target=rules.target,
+        target_objective=Yardstick(reference.objective, maximise).objective_at(rules.target),
+        exact={key: getattr(reference, key) for key in ("method", "objective", "seconds")}
+        | {"gap": contest.options.gap},
+        algorithms=algorithms,
+        friedman=friedman(scores),
+        pairwise=pairwise(scores),
+        resumed=resumed,
+        notes=[*reference.notes, *_notes(contest, entrants, rules, reference, bool(bests))],
+        input_hash=contest.input_hash,
+    )
+
+
+def _notes(
+    contest: Contest, entrants: Sequence[Entrant], rules: Rules, reference: Reference, solved: bool
+) -> list[str]:
+    notes = []
+    if entrants and reference.status != "optimal":
+        notes.append("No optimum is proven, so gaps and hits are measured from the best known solution.")
+    if entrants and not solved:
+        notes.append(f"No run found a feasible point with the encoding {contest.encoding} and this budget.")
+    if any(one.name == "mbes" for one in entrants):
+        notes.append("mbes is a reconstruction: its paper does not define it.")
+    uncovered = [one.label for one in entrants if one.iterations is None]
+    if 0 < len(uncovered) < len(entrants):
+        notes.append(f"The preset does not cover {', '.join(uncovered)}, where the defaults apply.")
+    if len({rules.budget(one) for one in entrants}) > 1 or (entrants[1:] and rules.budget(entrants[0]).iterations):
+        notes.append("Iterations cost some algorithms more evaluations than others, so the budgets may not be equal.")
+    return notes

@@ -1,0 +1,102 @@
+"""Finished runs on disk: a first line that records the inputs, then a line of JSON for each run."""
+
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from gridproof.benchmarks.comparison.reference import Reference
+from gridproof.data.errors import InputError
+from gridproof.data.files import write_text
+from gridproof.solvers.heuristics.run import Run
+
+STORE_FORMAT = 1
+KIND = "gridproof runs"
+
+
+class RunStore:
+    """Opening one reads what it holds, and refuses it, untouched, if that came from other inputs.
+
+    `inputs` are shared by all runs, and `recipes` hold each algorithm's settings and budget by label. More runs or
+    more algorithms may be added to a store. With no path, nothing is kept.
+    """
+
+    def __init__(self, path: Path | None, inputs: dict[str, Any], recipes: dict[str, dict[str, Any]]) -> None:
+        self.path, self.inputs, self.recipes = path, inputs, recipes
+        self.reference: Reference | None = None
+        self.runs: dict[tuple[str, int], Run] = {}
+        if path is None:
+            return
+        try:
+            content = path.read_bytes() if path.exists() else b""
+            if content:
+                whole = content[: content.rfind(b"\n") + 1]
+                self._read(whole.splitlines() or [b""])
+                os.truncate(path, len(whole))  # drops a line that a kill cut short
+            else:
+                write_text(path, "")  # so that a place that cannot be written is found before the work
+        except OSError as error:
+            raise InputError(f"{path}: cannot be used as a run store ({error.strerror}); name another file") from error
+
+    def begin(self, reference: Reference) -> None:
+        self.reference = reference
+        if self.path is not None:
+            header = {"kind": KIND, "format": STORE_FORMAT, "inputs": self.inputs, "reference": asdict(reference)}
+            write_text(self.path, json.dumps(header) + "\n")
+
+    def add(self, label: str, number: int, run: Run) -> None:
+        self.runs[label, number] = run
+        if self.path is None:
+            return
+        line = json.dumps({"algorithm": label, "number": number, "recipe": self.recipes[label], "run": vars(run)})
+        try:
+            with self.path.open("ab") as file:
+                file.write(line.encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(
+                f"{self.path}: cannot be written ({error.strerror}); put that right and run again to resume"
+            ) from error
+
+    def _read(self, lines: list[bytes]) -> None:
+        number = 1
+        try:
+            header = json.loads(lines[0])
+            if header["kind"] != KIND:
+                raise ValueError
+            if header["format"] != STORE_FORMAT:
+                raise InputError(
+                    f"{self.path}: is a run store of format {header['format']}, and this gridproof reads "
+                    f"{STORE_FORMAT}; upgrade it"
+                )
+            self._require_same(header["inputs"], self.inputs, "")
+            self.reference = Reference(**header["reference"])
+            for line in lines[1:]:
+                number += 1
+                entry = json.loads(line)
+                label = entry["algorithm"]
+                if label in self.recipes:
+                    self._require_same(entry["recipe"], self.recipes[label], f"{label} ")
+                    self.runs[label, entry["number"]] = Run(**entry["run"])
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            if number == 1:
+                raise InputError(f"{self.path}: is not a run store; name another file") from error
+            raise InputError(f"{self.path}: line {number} is damaged; delete it, and that run is made again") from error
+
+    def _require_same(self, stored: dict[str, Any], wanted: dict[str, Any], owner: str) -> None:
+        changes = [
+            f"the {owner}{key} has changed"
+            if key in ("scenario", "code")
+            else f"{owner}{key} was {stored.get(key)} and is now {wanted.get(key)}"
+            for key in {**stored, **wanted}
+            if stored.get(key) != wanted.get(key)
+        ]
+        if changes:
+            raise InputError(
+                f"{self.path}: holds runs made from other inputs ({'; '.join(changes)}); "
+                "restore those, choose another place, or delete it"
+            )

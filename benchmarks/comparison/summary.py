@@ -1,0 +1,100 @@
+"""From an algorithm's runs to its figures."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gridproof.benchmarks.comparison.reference import SAME, Reference
+from gridproof.benchmarks.comparison.statistics import share
+from gridproof.data.arrays import Floats
+from gridproof.solvers.heuristics.evaluator import INFEASIBLE
+from gridproof.solvers.heuristics.run import Run
+
+CHECKPOINTS = 60
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """Gaps are shares of the best known objective, or plain differences where that is zero."""
+
+    best: float | None
+    maximise: bool
+
+    def gap(self, objective: float) -> float:
+        if self.best is None:
+            return math.inf
+        return (self.best - objective if self.maximise else objective - self.best) / (abs(self.best) or 1.0)
+
+    def objective_at(self, gap: float) -> float | None:
+        return None if self.best is None else self.best + (-gap if self.maximise else gap) * (abs(self.best) or 1.0)
+
+    def gaps(self, runs: Sequence[Run]) -> Floats:
+        return np.array([self.gap(run.objective) if run.feasible else math.inf for run in runs])
+
+    def scores(self, runs: Sequence[Run]) -> Floats:
+        """For ranking: hits tie, rounding decides nothing, and infeasible runs come last by their violation."""
+        gaps, violations = self.gaps(runs), np.array([run.violation for run in runs])
+        return np.where(violations > 0, INFEASIBLE * (1 + violations), np.where(gaps <= SAME, 0, gaps.round(9)))
+
+
+def best_run(runs: Sequence[Run], maximise: bool) -> Run:
+    return min(runs, key=lambda run: (run.violation, -run.objective if maximise else run.objective))
+
+
+def summarise(runs: Sequence[Run], yardstick: Yardstick, dispatch: Reference | None) -> dict[str, Any]:
+    """An infeasible run has an infinite gap, which appears as None."""
+    gaps, best = yardstick.gaps(runs), best_run(runs, yardstick.maximise)
+    objectives = [run.objective for run in runs if run.feasible]
+    reached = np.array([run.target_evaluation or math.inf for run in runs])
+    successes = int(np.isfinite(reached).sum())
+    spent = sum(run.target_evaluation or run.evaluations for run in runs)
+    return {
+        "best_gap": _finite(gaps.min()),
+        "median_gap": _finite(np.median(gaps)),
+        "worst_gap": _finite(gaps.max()),
+        "best_objective": best.objective if best.feasible else None,
+        "best_design": best.design if best.feasible else None,
+        "mean_objective": float(np.mean(objectives)) if objectives else None,
+        "std_objective": float(np.std(objectives, ddof=1)) if len(objectives) > 1 else None,
+        "feasible": share(len(objectives), len(runs)),
+        "hit": share(int((gaps <= SAME).sum()), len(runs)),
+        "reached_target": share(successes, len(runs)),
+        "median_evaluations_to_target": _finite(np.median(reached)),
+        "expected_evaluations_to_target": spent / successes if successes else None,
+        "median_seconds": float(np.median([run.seconds for run in runs])),
+        "split": None if dispatch is None else _split(best, dispatch, yardstick),
+        "convergence": _convergence(runs, yardstick),
+        "runs": [vars(run) | {"gap": _finite(gap)} for run, gap in zip(runs, gaps, strict=True)],
+    }
+
+
+def _finite(value: Any) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _split(best: Run, dispatch: Reference, yardstick: Yardstick) -> dict[str, Any] | None:
+    """The best run's gap, as what a perfect dispatch of its design would save and what would remain."""
+    if dispatch.objective is None:
+        return None
+    objective = min(dispatch.objective, best.objective)
+    search_loss = yardstick.gap(objective)
+    return {
+        "best_dispatch": objective,
+        "proven": dispatch.status == "optimal",
+        "search_loss": search_loss,
+        "rule_loss": yardstick.gap(best.objective) - search_loss,
+    }
+
+
+def _convergence(runs: Sequence[Run], yardstick: Yardstick) -> dict[str, list[Any]]:
+    """The best, median and worst gap over the runs, at evaluations spaced evenly on a log scale."""
+    checkpoints = np.unique(np.geomspace(1, max(run.evaluations for run in runs), CHECKPOINTS).round().astype(int))
+    table = []
+    for run in runs:
+        gaps = np.array([math.inf, *(yardstick.gap(objective) for _, objective in run.trace)])
+        table.append(gaps[np.searchsorted([at for at, _ in run.trace], checkpoints, "right")])
+    curves = {"best_gap": np.min(table, 0), "median_gap": np.median(table, 0), "worst_gap": np.max(table, 0)}
+    return {"evaluations": checkpoints.tolist()} | {key: list(map(_finite, gaps)) for key, gaps in curves.items()}

@@ -1,0 +1,1 @@
+"""Compiled dispatch of many designs at once, by a rule or from set-points."""

@@ -1,0 +1,81 @@
+"""The levels that a store must stay between to meet its obligations later."""
+
+import numpy as np
+from numba import njit
+
+from gridproof.data.arrays import Floats
+from gridproof.models.simulation.kernel import BASE, CAP, SCALE, START, fill, inlined
+from gridproof.models.simulation.ports import GRID, SHED, STORE, Records
+
+
+@njit(cache=True, error_model="numpy")
+def plan_corridor(ports: Records, steps: Records, load: Floats, work: Floats, first: int, cautious: bool) -> Floats:
+    """`corridor[step, store, floor or ceiling, design]`, for the level at the end of each step from `first`.
+
+    Walking backwards, the floor is the least level from which charging flat out still reaches the next return to the
+    start, stays above `min_level` against self-discharge, and covers the peaks that nothing else can. The ceiling is
+    the greatest from which discharging flat out comes down to that return. A rule is `cautious`: its stores split the
+    bus's spare power and do not count on a rationed grid. Set-points get the widest corridor, so that no good
+    schedule is ruled out. If no store has obligations, one step stands for all.
+    """
+    stores = [row for row in range(len(ports)) if ports[row].kind == STORE]
+    designs, last = work.shape[2], len(steps) - 1
+    if not sum([ports[row].period + ports[row].leak + ports[row].reserves for row in stores]):
+        first = last = 0
+    corridor = np.empty((last + 1, len(stores), 2, designs))
+    spare, outlet, floor, ceiling = np.empty(designs), np.empty(designs), np.empty(designs), np.empty(designs)
+    for row in stores:
+        store = ports[row]
+        usable, rate, leak, start = work[SCALE, row], work[CAP, row], work[BASE, row], work[START, row]
+        share = 1 / sum([ports[other].bus == store.bus for other in stores]) if cautious else 1.0
+        into, out_of, growth = store.into, store.out_of, 1 / max(store.kept, 1e-100)
+        lowest = -np.inf if store.reserves else 0.0
+        floor[:], ceiling[:] = 0.0, usable
+        # On a second lap, the end of a cycle provides for its start.
+        for lap in range(2 if store.cyclic and not store.period and not first else 1):
+            for t in range(last, first - 1, -1):
+                if lap and np.array_equal(corridor[t, store.lane, 0], floor):
+                    break
+                if store.period and ((t + 1) % store.period == 0 or t == last):
+                    floor[:], ceiling[:] = start, start
+                _keep(corridor, t, store.lane, floor, ceiling)
+                if not (store.period or store.leak or store.reserves):
+                    continue
+                _headroom(ports, steps[t], load[store.bus, t], row, work, cautious, spare, outlet)
+                for p in range(designs):
+                    power = max(min(max(spare[p], lowest) * share, rate[p]), -rate[p])
+                    gained = power * (into if power > 0 else out_of) - leak[p]
+                    floor[p] = min(max(floor[p] - gained, 0.0) * growth, usable[p])
+                for p in range(designs if store.period else 0):
+                    lost = out_of * min(max(outlet[p], 0.0) * share, rate[p]) + leak[p]
+                    ceiling[p] = max(min((ceiling[p] + lost) * growth, usable[p]), floor[p])
+    return corridor
+
+
+@inlined
+def _keep(corridor: Floats, step: int, lane: int, floor: Floats, ceiling: Floats) -> None:
+    for p in range(len(floor)):
+        corridor[step, lane, 0, p], corridor[step, lane, 1, p] = floor[p], ceiling[p]
+
+
+@inlined
+def _headroom(
+    ports: Records, now: Records, load: float, store: int, work: Floats, cautious: bool, spare: Floats, outlet: Floats
+) -> None:
+    """The most that the store's bus could give it, and take from it, in one step."""
+    fill(spare, -load)
+    fill(outlet, load)
+    for row in range(len(ports)):
+        port, most, least = ports[row], now[row].most, now[row].least
+        gain = 1.0 if port.bus == ports[store].bus else now[row].side
+        unsure = port.kind in (STORE, SHED) or (port.kind == GRID and port.allowance < np.inf) or gain < 0
+        if row == store or not gain or (cautious and unsure):
+            continue
+        scale, cap, base, is_store = work[SCALE, row], work[CAP, row], work[BASE, row], port.kind == STORE
+        if is_store:  # another store gives or takes at most all that it holds
+            most, least = 1 / port.out_of, -1 / port.into
+        for p in range(len(spare)):
+            high = gain * min(most * scale[p], cap[p])
+            low = gain * (max(least * (scale[p] + base[p]), -cap[p]) if is_store else least * base[p])
+            spare[p] += max(high, low)
+            outlet[p] -= min(high, low)

@@ -1,0 +1,119 @@
+"""The dispatch rule: the order in which ports are moved to balance each step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.schema.components import FuelledUnit
+from gridproof.models.curves import unit_curve
+from gridproof.models.simulation.ports import DUMP, GRID, RENEWABLE, SHED, STORE, UNIT, Ports, Records
+
+RAISE, RAISE_IF_ROOM, LOWER, LOWER_TO_ZERO, SELL, SKIP = range(6)
+# `target` is the bus to balance, or the grid to sell to.
+MOVE = np.dtype([("action", "i4"), ("port", "i4"), ("target", "i4")])
+
+
+@dataclass(frozen=True)
+class _Move:
+    """Within a sweep, moves go by `tier` and then by `cost`. Either may differ from step to step."""
+
+    action: int
+    port: int
+    tier: Floats | int
+    cost: Floats | float = 0.0
+
+
+def merit_order(ports: Ports, from_setpoints: bool) -> Records:
+    """`moves[step, move]`.
+
+    By rule, a deficit is met from stores, then from units and imports by cost, and is last shed. A surplus turns down
+    units and imports, charges stores, is sold or curtailed, and is last dumped. Units that beat the export price then
+    run for sale. From set-points the same moves are a repair, in which the grid gives way first and units late.
+    """
+    order = _Order(ports, from_setpoints)
+    buses = range(len(ports.load))
+    sweeps = [order.raising(bus) for bus in buses]
+    if (ports.steps["side"] < 0).any():  # heat pumps have added to the electric load
+        sweeps.append(order.raising(0))
+    sweeps += [order.lowering(bus) for bus in buses]
+    if from_setpoints and ports.fixed["coupled"].any():
+        sweeps += [order.lowering_coupled(bus) for bus in buses] + sweeps
+    sweeps += [order.shedding(bus) for bus in buses]
+    if not from_setpoints:
+        sweeps += [order.selling(grid) for grid in ports.rows(GRID) if ports.fixed["allowance"][grid] == np.inf]
+    return np.hstack([np.zeros((ports.scenario.steps, 0), MOVE), *sweeps])
+
+
+class _Order:
+    def __init__(self, ports: Ports, from_setpoints: bool) -> None:
+        self.ports, self.repairing = ports, from_setpoints
+        self.coupled = np.flatnonzero(ports.fixed["coupled"]).tolist()
+        self.cost = [self._full_load_cost(row) for row in range(len(ports.names))]
+        makers = [self.cost[row] for row in ports.rows(UNIT, 0) + ports.rows(GRID)]
+        for row in self.coupled:
+            if makers and ports.fixed["bus"][row] == 1:
+                self.cost[row] = self.cost[row] - ports.steps["side"][:, row] * np.min(makers, axis=0)
+
+    def _full_load_cost(self, row: int) -> Floats:
+        port, steps, spec = self.ports.fixed[row], self.ports.steps[:, row], self.ports.scenario.spec
+        cost: Floats = steps["price"] + spec.emissions.price * steps["emissions"]
+        if port["has_states"]:
+            unit = spec.components[self.ports.names[row]]
+            assert isinstance(unit, FuelledUnit)
+            curve = unit_curve(unit)
+            on_curve = curve.value(np.array([unit.unit_size]))[0] if curve else 0.0
+            curve_price = steps["curve_price"] + spec.emissions.price * port["curve_emissions"]
+            cost = cost + (port["running_cost"] + on_curve * curve_price) / port["unit"]
+        return cost
+
+    def _units(self, bus: int) -> list[int]:
+        return [row for row in self.ports.rows(UNIT, bus) if row not in self.coupled]
+
+    def raising(self, bus: int) -> Records:
+        ports, cost = self.ports, self.cost
+        moves = [_Move(RAISE, row, 0 if self.repairing else 3, cost[row]) for row in ports.rows(GRID, bus)]
+        moves += [_Move(RAISE, row, 1) for row in ports.rows(STORE, bus)]
+        moves += [_Move(RAISE, row, 2) for row in ports.rows(RENEWABLE, bus) if self.repairing]
+        moves += [_Move(RAISE, row, 3, cost[row]) for row in self._units(bus)]
+        for row in self.coupled:
+            own, is_chp = ports.fixed["bus"][row] == bus, ports.steps["side"][0, row] > 0
+            action = RAISE if is_chp and ports.rows(DUMP, 1 - bus) else RAISE_IF_ROOM
+            if own or is_chp:  # CHP runs for its heat only when nothing else can give it
+                moves.append(_Move(action, row, 3 if own else 4, cost[row]))
+        return self._sorted(moves, bus)
+
+    def lowering(self, bus: int) -> Records:
+        ports, cost = self.ports, self.cost
+        moves = [_Move(LOWER, row, 0) for row in ports.rows(SHED, bus) if self.repairing]
+        moves += [_Move(LOWER, row, 4 if self.repairing else 1, -cost[row]) for row in self._units(bus)]
+        moves += [_Move(LOWER, row, 3) for row in ports.rows(STORE, bus)]
+        moves += [_Move(LOWER, row, 5, -cost[row]) for row in ports.rows(RENEWABLE, bus)]
+        moves += [_Move(LOWER, row, 5) for row in ports.rows(DUMP, bus)]
+        for row in ports.rows(GRID, bus):
+            refund = ports.steps["refund"][:, row]
+            tier = np.where(refund > 0, 2.0, 5.0) if self.repairing else 5
+            moves += [_Move(LOWER_TO_ZERO, row, 1, -cost[row]), _Move(LOWER, row, tier, -refund)]
+        return self._sorted(moves, bus)
+
+    def lowering_coupled(self, bus: int) -> Records:
+        rows = [
+            row for row in self.coupled if self.ports.fixed["bus"][row] == bus or self.ports.steps["side"][0, row] > 0
+        ]
+        return self._sorted([_Move(LOWER, row, 0, -self.cost[row]) for row in rows], bus)
+
+    def shedding(self, bus: int) -> Records:
+        return self._sorted([_Move(RAISE, row, 0) for row in self.ports.rows(SHED, bus)], bus)
+
+    def selling(self, grid: int) -> Records:
+        moves = self._sorted([_Move(SELL, row, 0, self.cost[row]) for row in self._units(0)], grid)
+        cost = np.take_along_axis(np.array(self.cost).T, moves["port"], axis=1)
+        moves["action"][cost >= self.ports.steps["refund"][:, [grid]]] = SKIP
+        return moves
+
+    def _sorted(self, moves: list[_Move], target: int) -> Records:
+        keys = np.zeros((2, self.ports.scenario.steps, len(moves)))
+        for column, move in enumerate(moves):
+            keys[0, :, column], keys[1, :, column] = move.cost, move.tier
+        listed = np.array([(move.action, move.port, target) for move in moves], MOVE)
+        return listed[np.lexsort(keys)]

@@ -1,0 +1,203 @@
+"""A scenario as the tables that the kernels read.
+
+A port is anything that puts power on a bus or takes it off: a component, or a bus's own shedding and dumping.
+All of its powers are kW at the bus, positive into it.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridproof.data.scenario import Scenario
+from gridproof.data.schema.components import Chp, FuelledUnit, Grid, HeatPump, Storage
+from gridproof.data.schema.renewables import Renewable
+from gridproof.data.schema.sizing import SizedComponent
+from gridproof.data.schema.system import CONVERTER_SUFFIX
+
+Records = NDArray[Any]
+
+RENEWABLE, STORE, UNIT, GRID, SHED, DUMP = range(6)
+ABSENT = -1
+
+PORT = np.dtype(
+    [
+        ("kind", "i8"),
+        ("bus", "i8"),
+        ("coupled", "i8"),  # it also feeds or draws on the other bus
+        ("size_row", "i8"),  # where a design holds its count, or ABSENT
+        ("converter_row", "i8"),
+        ("setpoint", "i8"),  # the row of its set-point for the first step, or ABSENT
+        ("unit", "f8"),  # kW of one unit, or kWh
+        ("converter_unit", "f8"),
+        ("allowance", "f8"),  # kWh: a grid's for a day, shedding's for the horizon
+        # Stores
+        ("min_level", "f8"),
+        ("c_rate", "f8"),
+        ("kept", "f8"),  # share of the charge left after a step
+        ("leak", "f8"),  # share of the capacity that self-discharge takes from below min_level in a step
+        ("into", "f8"),  # kWh stored by charging at 1 kW for a step
+        ("out_of", "f8"),  # kWh withdrawn by discharging at 1 kW for a step
+        ("cyclic", "i8"),
+        ("period", "i8"),  # steps after which it must be back at its start; 0 for never
+        ("reserves", "i8"),  # it holds back what coming peaks will need
+        ("lane", "i8"),  # its number among the stores
+        # Fuelled units
+        ("least", "f8"),  # kW of one running unit
+        ("has_states", "i8"),
+        ("must_run", "i8"),
+        ("initially_on", "i8"),
+        ("running_cost", "f8"),
+        ("start_cost", "f8"),  # spread over one step, per hour
+        ("efficiency", "f8"),  # of the converter
+        ("curved", "i8"),
+        ("knots", "i8"),  # points in its table
+        *((name, "f8") for name in "abcef"),  # the quadratic and the ripple
+        ("curve_emissions", "f8"),
+    ]
+)
+AT_STEP = np.dtype(
+    [
+        ("most", "f8"),  # bounds on its power, before scaling by its size
+        ("least", "f8"),
+        ("price", "f8"),  # per kWh given to the bus
+        ("refund", "f8"),  # per kWh taken from it
+        ("emissions", "f8"),
+        ("side", "f8"),  # kW to the other bus for each kW to its own
+        ("curve_price", "f8"),
+    ]
+)
+
+
+class Ports:
+    """`fixed[port]`, `steps[step, port]`, `tables[port, x or y, knot]` and `load[bus, step]`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        parts = {
+            name: part for name, part in scenario.spec.components.items() if isinstance(part, SizedComponent | Grid)
+        }
+        buses = scenario.carriers
+        outlets = [(bus, SHED) for bus in buses if scenario.demand_rules(bus).max_unserved]
+        outlets += [(bus, DUMP) for bus in buses if scenario.demand_rules(bus).dump]
+        self.names: list[str] = [*parts, *(bus for bus, _ in outlets)]
+        self.load = np.array([scenario.demand(bus) for bus in buses]).reshape(len(buses), scenario.steps)
+        self.day = len(scenario.days[0])
+        self.fixed: Records = np.zeros(len(self.names), PORT)
+        self.steps: Records = np.zeros((scenario.steps, len(self.names)), AT_STEP)
+        self.tables = np.zeros((len(self.names), 2, 0))
+        for key in ("size_row", "converter_row", "setpoint"):
+            self.fixed[key] = ABSENT
+        self.fixed["allowance"] = np.inf
+
+        for row, (name, part) in enumerate(parts.items()):
+            self._set(row, bus=buses.index(part.carrier))
+            if isinstance(part, Grid):
+                self._grid(row, name, part)
+            else:
+                self._sized(row, name, part)
+        for row, (bus, kind) in enumerate(outlets, len(parts)):
+            self._set(row, kind=kind, bus=buses.index(bus))
+            if kind == DUMP:
+                self._vary(row, least=-np.inf)
+            else:
+                rules, demand = scenario.demand_rules(bus), scenario.demand(bus)
+                self._set(row, allowance=rules.max_unserved * demand.sum() * scenario.step_hours)
+                self._vary(row, most=demand, price=rules.unserved_cost)
+        self.fixed["lane"][self.rows(STORE)] = range(len(self.rows(STORE)))
+
+    def rows(self, kind: int, bus: int | None = None) -> list[int]:
+        return [row for row, port in enumerate(self.fixed) if port["kind"] == kind and bus in (None, port["bus"])]
+
+    def _set(self, row: int, **values: Any) -> None:
+        for key, value in values.items():
+            self.fixed[key][row] = value
+
+    def _vary(self, row: int, **values: Any) -> None:
+        for key, value in values.items():
+            self.steps[key][:, row] = value
+
+    def _grid(self, row: int, name: str, grid: Grid) -> None:
+        series = self.scenario.series
+        offered, limit = series(name, "export_price"), grid.daily_exchange_limit
+        self._set(row, kind=GRID, allowance=np.inf if limit is None else limit)
+        self._vary(
+            row,
+            most=series(name, "import_limit"),
+            least=-series(name, "export_limit"),
+            price=series(name, "import_price"),
+            refund=offered - grid.export_tax * np.maximum(offered, 0),
+            emissions=series(name, "emissions"),
+        )
+
+    def _sized(self, row: int, name: str, part: SizedComponent) -> None:
+        series, sizes = self.scenario.series, list(self.scenario.sizes)
+        self._set(row, kind=UNIT, size_row=sizes.index(name), unit=part.unit_size * part.bus_efficiency)
+        self._vary(row, most=1.0, price=series(name, "variable_cost"))
+        if part.converter:
+            self._set(row, converter_row=sizes.index(name + CONVERTER_SUFFIX), converter_unit=part.converter.unit_size)
+        if isinstance(part, Renewable):
+            self._set(row, kind=RENEWABLE)
+            self._vary(row, most=series(name, "profile"))
+        elif isinstance(part, HeatPump):
+            self._set(row, coupled=True)
+            self._vary(row, side=-1 / (series(name, "cop") * part.bus_efficiency))
+        elif isinstance(part, Storage):
+            self._store(row, part)
+        elif isinstance(part, FuelledUnit):
+            self._fuelled(row, name, part)
+
+    def _store(self, row: int, store: Storage) -> None:
+        hours, cyclic = self.scenario.step_hours, store.start_level is None
+        kept = (1 - store.loss_per_hour) ** hours
+        period = {"never": 0, "end": self.scenario.steps, "daily": self.day}[store.return_to_start]
+        self._set(
+            row,
+            kind=STORE,
+            unit=store.unit_size,
+            min_level=store.min_level,
+            c_rate=store.c_rate or 0,
+            kept=kept,
+            leak=(1 - kept) * store.min_level * (store.loss_applies_to == "whole"),
+            into=hours * store.charge_efficiency * store.bus_efficiency,
+            out_of=hours / (store.discharge_efficiency * store.bus_efficiency),
+            cyclic=cyclic,
+            period=0 if cyclic and period == self.scenario.steps else period,
+        )
+
+    def _fuelled(self, row: int, name: str, unit: FuelledUnit) -> None:
+        passed, fuel_price = unit.bus_efficiency, self.scenario.series(name, "fuel_price")
+        fuel = 1 / unit.efficiency if isinstance(unit.efficiency, float) else 0.0
+        self._set(
+            row,
+            least=unit.min_load * unit.unit_size * passed,
+            has_states=unit.has_states,
+            must_run=unit.must_run,
+            initially_on=unit.initially_on,
+            running_cost=unit.running_cost,
+            start_cost=unit.start_cost / self.scenario.step_hours,
+            efficiency=passed,
+        )
+        self._vary(
+            row,
+            least=1.0,
+            price=self.steps["price"][:, row] + fuel_price * fuel / passed,
+            emissions=(unit.emissions + unit.fuel_emissions * fuel) / passed,
+        )
+        if isinstance(unit, Chp) and unit.heat_ratio:
+            self._set(row, coupled=True)
+            self._vary(row, side=unit.heat_ratio / passed)
+        if isinstance(unit.efficiency, list):
+            self._table(row, [[at * unit.unit_size, at * unit.unit_size / share] for at, share in unit.efficiency])
+            self._set(row, curved=True, curve_emissions=unit.fuel_emissions)
+            self._vary(row, curve_price=fuel_price)
+        elif curve := unit.cost_curve:
+            self._table(row, curve.points or [])
+            terms = [*(curve.quadratic or (0, 0, 0)), *(curve.ripple or (0, 0))]
+            self._set(row, curved=True, **dict(zip("abcef", terms, strict=True)))
+            self._vary(row, curve_price=1.0)
+
+    def _table(self, row: int, points: list[list[float]]) -> None:
+        self.tables = np.pad(self.tables, [(0, 0), (0, 0), (0, max(0, len(points) - self.tables.shape[2]))])
+        self.tables[row, :, : len(points)] = np.reshape(points, (-1, 2)).T
+        self._set(row, knots=len(points))

@@ -1,0 +1,179 @@
+"""The cost and the violation of many designs, each dispatched by the rule or from its own set-points."""
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.scenario import Scenario
+from gridproof.data.schema.components import Storage
+from gridproof.models.plan import Plan
+from gridproof.models.simulation import kernel
+from gridproof.models.simulation.corridor import plan_corridor
+from gridproof.models.simulation.island import dispatch_island, island_rows
+from gridproof.models.simulation.merit import merit_order
+from gridproof.models.simulation.ports import ABSENT, DUMP, GRID, RENEWABLE, SHED, STORE, UNIT, Ports
+
+# Both are far inside the audit's tolerances.
+POWER_TOLERANCE = 1e-11  # share of the peak load
+LEVEL_TOLERANCE = 1e-12  # share of a store
+# A long cycle's start is first guessed from this share of its end. A store forgets its start once it fills or empties.
+WARM_UP = 1 / 16
+LONG_CYCLE = 1000
+NO_RECORD = np.zeros((0, 0, 0))
+
+
+def steered_rows(ports: Ports) -> list[int]:
+    """The ports whose power is a real choice. The grid takes up the slack, or the first store where there is none."""
+    rows = ports.rows(UNIT)
+    for bus in range(len(ports.load)):
+        rows += ports.rows(STORE, bus)[0 if ports.rows(GRID, bus) else 1 :]
+    if ports.steps["price"][:, ports.rows(GRID)].min(initial=0) < 0:
+        rows += ports.rows(RENEWABLE)
+    elif rows or ports.rows(GRID):
+        rows += [row for row in ports.rows(RENEWABLE) if ports.steps["price"][:, row].max() > 0]
+    return sorted(rows + (ports.rows(SHED) if ports.rows(UNIT) or ports.rows(GRID) else []))
+
+
+class Simulator:
+    """Arrays have one column for each design: `counts[size, design]` and `controls[control, design]`.
+
+    Controls run from 0 to 1. First come the starting levels of the stores in `chosen_starts`, then a set-point for
+    each step of each steered port.
+    """
+
+    def __init__(self, scenario: Scenario, from_setpoints: bool) -> None:
+        self.scenario, self.from_setpoints = scenario, from_setpoints
+        ports = self.ports = Ports(scenario)
+        self.moves = merit_order(ports, from_setpoints)
+        self.island = None if from_setpoints else island_rows(ports)
+        for row in [] if from_setpoints or self._is_textbook_island() else ports.rows(STORE):
+            bus = ports.fixed["bus"][row]
+            if not ports.rows(SHED, bus) and (ports.rows(UNIT) or ports.rows(GRID, bus)):
+                ports.fixed["reserves"][row], self.island = True, None
+        self.tolerance = POWER_TOLERANCE * float(np.abs(ports.load).max(initial=0) or 1)
+        self.energy = float(np.abs(ports.load).sum() or scenario.steps)
+        self.stores, self.sheds = np.array(ports.rows(STORE), dtype=np.int64), ports.rows(SHED)
+
+        # The same ports with every cycle forced to close, where that cannot be left to settle by itself.
+        self.closed = ports.fixed.copy()
+        is_open = (ports.fixed["cyclic"] == 1) & (ports.fixed["period"] == 0)
+        self.closed["period"][is_open] = scenario.steps
+        settles = is_open[self.stores] & (not from_setpoints)
+        self.settling = np.flatnonzero(settles)
+        self.chosen_starts = np.flatnonzero((ports.fixed["cyclic"][self.stores] == 1) & ~settles)
+        self.starts = np.array([_first_share(store) for store in scenario.of_kind(Storage).values()]).reshape(-1, 1)
+
+        self.controls = len(self.chosen_starts)
+        for row in steered_rows(ports) if from_setpoints else []:
+            self.closed["setpoint"][row] = self.controls
+            self.controls += scenario.steps
+
+    def _is_textbook_island(self) -> bool:
+        """Whether plain load following will do: on an island whose one unit can be built to carry the peak."""
+        if self.island is None or self.island[1] == ABSENT:
+            return self.island is not None
+        largest = np.array([[sizing.bounds[1]] for sizing in self.scenario.sizes.values()], dtype=np.float64)
+        work = np.empty((kernel.PLANES, len(self.ports.fixed), 1))
+        kernel.size_up(self.ports.fixed, largest, np.ones((1, 1)), work)
+        return bool(work[[kernel.SCALE, kernel.CAP], self.island[1]].min() >= self.ports.load.max())
+
+    def run(self, counts: Floats, controls: Floats) -> tuple[Floats, Floats]:
+        """The operating cost for a year, and the violation."""
+        totals = self._settle(counts, controls)[0]
+        hours, rules = self.scenario.step_hours * self.scenario.year_factor, self.scenario.spec.emissions
+        emissions, violation = totals[kernel.EMISSIONS] * hours, totals[kernel.BREACH] / self.energy
+        if rules.cap is not None:
+            violation += np.maximum(emissions - rules.cap * (1 + 1e-10), 0) / max(rules.cap, 1.0)
+        return totals[kernel.COST] * hours + rules.price * emissions, violation
+
+    def plan(self, counts: Floats, controls: Floats) -> Plan:
+        """Every flow of one design."""
+        scenario, ports = self.scenario, self.ports
+        _, starts, forced = self._settle(counts, controls)
+        record = np.zeros((2, len(ports.names), scenario.steps))
+        self._pass(counts, controls, starts, closed=forced, record=record)
+        design = dict(zip(scenario.sizes, counts[:, 0].tolist(), strict=True))
+        flows = {
+            f"{bus}.{key}": np.zeros(scenario.steps) for bus in scenario.carriers for key in ("unserved", "dumped")
+        }
+        for name, port, power, held in zip(ports.names, ports.fixed, record[0], record[1], strict=True):
+            given, taken = np.maximum(power, 0), np.maximum(-power, 0)
+            named = {
+                STORE: {"discharge": given, "charge": taken},
+                GRID: {"import": given, "export": taken},
+                SHED: {"unserved": given},
+                DUMP: {"dumped": taken},
+            }.get(port["kind"], {"output": given})
+            if port["kind"] == STORE:
+                named["level"] = held + port["min_level"] * port["unit"] * design[name]
+            elif port["has_states"]:
+                named["running"] = held
+            flows |= {f"{name}.{key}": values for key, values in named.items()}
+        return Plan(design, flows)
+
+    def _settle(self, counts: Floats, controls: Floats) -> tuple[Floats, Floats, bool]:
+        """The totals, the starting levels that give them, and whether any cycle had to be forced to close.
+
+        Under a greedy rule a cycle maps its start s to clip(K s + B, f(empty), f(full)), so passes from above and from
+        empty give its fixed point. Where units switch or stores interact that is only a guess, and the stores of a
+        design that still drifts are steered back to their start.
+        """
+        starts = self.starts.repeat(counts.shape[1], axis=1)
+        starts[self.chosen_starts] = controls[: len(self.chosen_starts)]
+        lanes, steps = self.settling, self.scenario.steps
+        if not len(lanes):
+            return self._pass(counts, controls, starts, closed=self.from_setpoints)[0], starts, self.from_setpoints
+        first = int(steps * (1 - WARM_UP)) if steps > LONG_CYCLE else 0
+        starts[lanes] = self._pass(counts, controls, starts, first=first)[1][lanes]
+        totals, ends = self._pass(counts, controls, starts)
+        forced = False
+        for attempt in ("again", "fixed point", "again", "force"):
+            drifts = np.abs(ends[lanes] - starts[lanes]) > LEVEL_TOLERANCE
+            left = drifts.any(axis=0).nonzero()[0]
+            if not len(left):
+                break
+            some, before = (counts.take(left, axis=1), controls.take(left, axis=1)), starts.take(left, axis=1)
+            guess, after = before.copy(), ends[lanes][:, left]
+            if attempt == "fixed point":
+                guess[lanes] = 0
+                from_empty = self._pass(*some, guess)[1][lanes]
+                kept = self.ports.fixed["kept"][self.stores[lanes], None] ** steps
+                on_line = (after - kept * before[lanes]) / np.maximum(1 - kept, 1e-100)
+                after = np.where(drifts[:, left], np.clip(on_line, from_empty, 1), after)
+            guess[lanes], forced = after, attempt == "force"
+            starts[:, left] = guess
+            totals[:, left], ends[:, left] = self._pass(*some, guess, closed=forced)
+        return totals, starts, forced
+
+    def _pass(
+        self,
+        counts: Floats,
+        controls: Floats,
+        starts: Floats,
+        *,
+        first: int = 0,
+        closed: bool = False,
+        record: Floats = NO_RECORD,
+    ) -> tuple[Floats, Floats]:
+        """The totals of one pass, and the stores' last levels."""
+        ports, hours, designs = self.ports, self.scenario.step_hours, counts.shape[1]
+        fixed = self.closed if closed else ports.fixed
+        work, totals = np.empty((kernel.PLANES, len(fixed), designs)), np.zeros((kernel.TOTALS, designs))
+        kernel.size_up(fixed, counts, starts, work)
+        if self.island and not closed and not record.size:
+            dispatch_island(fixed, ports.steps, ports.load, self.island, first, hours, self.tolerance, work, totals)
+        else:
+            corridor = plan_corridor(fixed, ports.steps, ports.load, work, first, not self.from_setpoints)
+            system = fixed, ports.steps, ports.tables, ports.load, self.moves
+            kernel.dispatch(*system, controls, corridor, first, ports.day, hours, self.tolerance, work, totals, record)
+        for row in self.sheds:
+            overdrawn = -work[kernel.HELD, row] / hours
+            totals[kernel.BREACH] += overdrawn * (overdrawn > self.tolerance)
+        usable = work[kernel.SCALE, self.stores]
+        return totals, np.divide(work[kernel.HELD, self.stores], usable, out=starts.copy(), where=usable > 0)
+
+
+def _first_share(store: Storage) -> float:
+    """A fixed start as a share of the usable range. A cycle is first tried from full."""
+    if store.start_level is None or store.min_level == 1:
+        return 1.0
+    return (store.start_level - store.min_level) / (1 - store.min_level)

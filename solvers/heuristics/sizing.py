@@ -1,0 +1,84 @@
+"""A scenario as a black box."""
+
+from typing import Any
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.errors import InputError
+from gridproof.data.scenario import Scenario
+from gridproof.models.audit import audit
+from gridproof.models.finance import annual_cost, total_rate
+from gridproof.models.limits import count_rows
+from gridproof.models.plan import Plan
+from gridproof.models.simulation.ports import Ports
+from gridproof.models.simulation.simulator import Simulator, steered_rows
+
+ENCODINGS = ("auto", "rule", "setpoints")
+SHORT_HORIZON = 48  # steps; beyond it, set-points are too many variables for these algorithms
+BATCH = 128  # designs simulated together, which bounds the memory and keeps their state in the cache
+
+
+class SizingProblem:
+    """The variables are the counts that are decisions, in the file's order, then the simulator's controls."""
+
+    maximise = False
+
+    def __init__(self, scenario: Scenario, encoding: str = "auto") -> None:
+        if encoding not in ENCODINGS:
+            raise InputError(f"there is no encoding {encoding!r}; use one of {', '.join(ENCODINGS)}")
+        if encoding == "auto":
+            encoding = "setpoints" if scenario.steps <= SHORT_HORIZON and steered_rows(Ports(scenario)) else "rule"
+        self.scenario, self.encoding = scenario, encoding
+        self.simulator = Simulator(scenario, from_setpoints=encoding == "setpoints")
+        sizes, controls = list(scenario.sizes.values()), self.simulator.controls
+        self._decided = np.flatnonzero([sizing.is_decision for sizing in sizes])
+        self._least_counts = np.array([sizing.bounds[0] for sizing in sizes], dtype=np.float64).reshape(-1, 1)
+        decided = [sizes[row] for row in self._decided]
+        self.lower: Floats = np.array([sizing.bounds[0] for sizing in decided] + [0.0] * controls)
+        self.upper: Floats = np.array([sizing.bounds[1] for sizing in decided] + [1.0] * controls)
+        self.integer = np.array([sizing.integer for sizing in decided] + [False] * controls, dtype=np.bool_)
+
+        rates = [total_rate(sizing, scenario.spec.economics) for sizing in sizes]
+        self._prices = [
+            (sizing, rate.of_price * sizing.capital_cost + rate.per_unit)
+            for sizing, rate in zip(sizes, rates, strict=True)
+        ]
+        names = list(scenario.sizes)
+        self._limits = [
+            ([(names.index(name), weight) for name, weight in row.weights.items()], sign, sign * limit)
+            for row in count_rows(scenario).values()
+            for sign, limit in ((-1, row.low), (1, row.high))
+            if limit is not None
+        ]
+
+    def evaluate(self, population: Floats) -> tuple[Floats, Floats]:
+        if len(population) > BATCH:
+            parts = [self.evaluate(population[first : first + BATCH]) for first in range(0, len(population), BATCH)]
+            return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+        counts, controls = self._decode(population)
+        cost, violation = self.simulator.run(counts, controls)
+        for count, (sizing, each) in zip(counts, self._prices, strict=True):
+            cost += annual_cost(sizing, self.scenario.spec.economics, count) if sizing.capital_curve else each * count
+        for terms, sign, limit in self._limits:
+            excess = sign * sum(weight * counts[row] for row, weight in terms) - limit
+            violation += np.maximum(excess / max(abs(limit), 1.0) - 1e-10, 0)
+        return cost, violation
+
+    def describe(self, point: Floats) -> dict[str, Any]:
+        counts = self._decode(point[None])[0][:, 0].tolist()
+        sizes = self.scenario.sizes.items()
+        return {
+            name: int(count) if sizing.integer else count for (name, sizing), count in zip(sizes, counts, strict=True)
+        }
+
+    def plan(self, point: Floats) -> Plan:
+        return self.simulator.plan(*self._decode(point[None]))
+
+    def verify(self, point: Floats, objective: float) -> None:
+        audit(self.scenario, self.plan(point), objective)
+
+    def _decode(self, population: Floats) -> tuple[Floats, Floats]:
+        counts = self._least_counts.repeat(len(population), axis=1)
+        counts[self._decided] = population[:, : len(self._decided)].T
+        return counts, population[:, len(self._decided) :].T.copy()
