@@ -1,0 +1,34 @@
+from typing import Annotated
+
+import typer
+
+from gridproof.cli.common import JsonOption, OutOption, SeedOption, check_out, emit, errors
+
+
+def layout(
+    case: Annotated[str, typer.Argument(help="A layout file, or a bundled case such as farajipour or iea37-16.")],
+    turbines: Annotated[int | None, typer.Option(help="How many to place.", show_default="the file's")] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for the whole command. Ctrl-C stops it sooner.")] = 30,
+    seed: SeedOption = 0,
+    workers: Annotated[int | None, typer.Option(help="Threads to use.", show_default="all cores, up to 8")] = None,
+    candidates: Annotated[
+        str | None,
+        typer.Option(help="Run the exact baseline instead: on this many points, or on those of a CSV with x and y."),
+    ] = None,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+) -> None:
+    """Place wind turbines for the highest yield, with a bound on what the site allows."""
+    from gridproof.api import wind_farm
+    from gridproof.cli.layout_text import show_layout
+
+    check_out(out)
+    points = int(candidates) if candidates and candidates.removeprefix("-").isdecimal() else candidates
+    with errors.status(f"Placing turbines for up to {time_limit:g} s. Ctrl-C keeps the best so far."):
+        result = wind_farm.layout(
+            case, turbines=turbines, time_limit=time_limit, seed=seed, workers=workers, candidates=points
+        )
+    emit(result, lambda: show_layout(result), as_json, out)
+    if result.objective is None:
+        errors.print(f"error: {result.notes[-1]}")
+        raise typer.Exit(1)

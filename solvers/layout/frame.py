@@ -1,0 +1,120 @@
+"""A farm as the search kernels see it: centred, with the spacing as the unit of length, and losses in a table.
+
+Opposite wind directions share an axis, because one evaluation of a pair serves both. Along each axis, side 0 is
+the wind that blows with it and side 1 the wind that blows against it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from gridproof.data.arrays import Floats
+from gridproof.models.wakes.farm import Farm
+from gridproof.models.wakes.site import Ground
+
+INTERVALS = 256
+MARGIN_METRES = 1e-6  # kept from the boundary and the spacing, so that rounding cannot break them
+CONE_MARGIN_METRES = 1e-3  # kept from a Jensen cone's edge, so that printed coordinates score the same
+
+
+class Frame(NamedTuple):
+    """`losses[axis, side, interval]` is a quadratic in the place within that interval of deficits.
+
+    A loss of 1 is the whole yield of a free turbine.
+    """
+
+    corners: Floats
+    site_radius: float
+    margin: float
+    axes: Floats
+    losses: Floats
+    start: float
+    radius: float
+    thrust: float
+    spread: float
+
+    @property
+    def ground(self) -> Ground:
+        return Ground(self.corners, self.site_radius, 1.0)
+
+
+def origin(farm: Farm) -> Floats:
+    return np.asarray(np.mean(farm.ground.box, axis=0))
+
+
+def frame_of(farm: Farm) -> Frame:
+    ground, wakes = farm.ground, farm.wakes
+    turned = np.round(farm.directions, 9) % 360
+    _, first, axis = np.unique(np.round(turned % 180, 9), return_index=True, return_inverse=True)
+    side = (np.abs(turned - turned[first][axis]) > 90).astype(int)
+
+    power = farm.power_in(np.linspace(0, 1, 2 * INTERVALS + 1)[:, None].repeat(len(turned), axis=1))
+    loss = (power[0] - power).T / farm.free_power
+    low, middle, high = loss[:, :-1:2], loss[:, 1::2], loss[:, 2::2]
+    losses = np.zeros((len(first), 2, INTERVALS, 3))
+    np.add.at(losses, (axis, side), np.stack([low, 4 * middle - 3 * low - high, 2 * (low + high) - 4 * middle], -1))
+
+    radius = wakes.radius + (0 if wakes.gaussian else CONE_MARGIN_METRES)
+    return Frame(
+        corners=(ground.corners - origin(farm)) / ground.spacing,
+        site_radius=ground.radius / ground.spacing,
+        margin=MARGIN_METRES / ground.spacing,
+        axes=farm.headings[first],
+        losses=losses,
+        start=(-radius / wakes.spread if wakes.start else 0.0) / ground.spacing,
+        radius=radius / ground.spacing,
+        thrust=wakes.thrust,
+        spread=wakes.spread,
+    )
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def loss_at(losses: Floats, axis: int, side: int, square: float) -> tuple[float, float]:
+    """A turbine's loss under a sum of squared deficits, and its derivative by that sum."""
+    deficit = math.sqrt(abs(square))
+    place = deficit * INTERVALS if deficit < 0.999999 else 0.999999 * INTERVALS
+    interval = np.uint64(place)
+    place -= interval
+    linear, quadratic = losses[axis, side, interval, 1], losses[axis, side, interval, 2]
+    slope = (linear + 2 * quadratic * place) * (0.5 * INTERVALS) / (deficit + 1e-9)
+    return losses[axis, side, interval, 0] + place * (linear + place * quadratic), slope
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def beyond(corners: Floats, radius: float, x: float, y: float) -> tuple[float, float, float]:
+    """The signed distance outside the site, and the direction in which it grows."""
+    if radius > 0:
+        length = math.sqrt(x * x + y * y) + 1e-300
+        return length - radius, x / length, y / length
+    nearest, east, north, inside = math.inf, 0.0, 0.0, False
+    last_x, last_y = corners[len(corners) - 1, 0], corners[len(corners) - 1, 1]
+    for corner in range(len(corners)):
+        edge_x, edge_y = corners[corner, 0] - last_x, corners[corner, 1] - last_y
+        along = ((x - last_x) * edge_x + (y - last_y) * edge_y) / (edge_x * edge_x + edge_y * edge_y)
+        along = 0.0 if along < 0 else 1.0 if along > 1 else along
+        gap_x, gap_y = x - last_x - along * edge_x, y - last_y - along * edge_y
+        if gap_x * gap_x + gap_y * gap_y < nearest:
+            nearest, east, north = gap_x * gap_x + gap_y * gap_y, gap_x, gap_y
+            if nearest < 1e-24:  # on the edge, where only its normal gives a direction
+                length = math.sqrt(edge_x * edge_x + edge_y * edge_y)
+                return 0.0, edge_y / length, -edge_x / length
+        if (last_y > y) != (corners[corner, 1] > y) and (edge_x * (y - last_y) - edge_y * (x - last_x)) * edge_y > 0:
+            inside = not inside
+        last_x, last_y = corners[corner, 0], corners[corner, 1]
+    length = -math.sqrt(nearest) if inside else math.sqrt(nearest)
+    return length, east / length, north / length
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _fill_depths(corners: Floats, radius: float, points: Floats, found: Floats) -> None:
+    for index in range(len(points)):
+        found[index] = -beyond(corners, radius, points[index, 0], points[index, 1])[0]
+
+
+def depths(frame: Frame, points: Floats) -> Floats:
+    """How far inside the site each point is."""
+    found = np.empty(len(points))
+    _fill_depths(frame.corners, frame.site_radius, points, found)
+    return found
