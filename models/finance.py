@@ -23,26 +23,36 @@ class AnnualRate(NamedTuple):
     per_unit: float = 0.0
 
 
+def replacement_discount(economics: Economics) -> float:
+    """Today's worth of a replacement in one year's time, as a share of today's price."""
+    if economics.nominal_rate is None:
+        return 1 / (1 + economics.discount_rate)
+    return (1 + economics.inflation) / (1 + economics.nominal_rate)
+
+
 def annual_rates(sizing: Sizing, economics: Economics) -> dict[str, AnnualRate]:
     """The yearly cost of owning a component, by type.
 
-    By default the price is recovered over the unit's own life. With a replacement cost or a salvage value, the
-    purchase, each replacement and the salvage are discounted from their dates and recovered over the project.
+    By default the price is recovered over the unit's own life. With a replacement cost, a salvage value or a nominal
+    rate, the purchase, each replacement and the salvage are discounted from their dates and recovered over the project.
     """
     rate, years = economics.discount_rate, economics.years
     life = sizing.lifetime_years or years
-    upkeep = AnnualRate(per_unit=sizing.annual_cost)
-    if sizing.replacement_cost is None and sizing.salvage_value is None:
-        return {"capital": AnnualRate(recovery_factor(rate, life)), "upkeep": upkeep}
     recovery = recovery_factor(rate, years)
-    replacements = recovery * sum((1 + rate) ** -(life * n) for n in range(1, math.ceil(years / life - 1e-9)))
+    always = {"upkeep": AnnualRate(per_unit=sizing.annual_cost)}
+    if land := sizing.land_area * economics.land_price:
+        always["land"] = AnnualRate(per_unit=recovery * land)
+    if sizing.replacement_cost is None and sizing.salvage_value is None and economics.nominal_rate is None:
+        return {"capital": AnnualRate(recovery_factor(rate, life)), **always}
+    discount = replacement_discount(economics)
+    replacements = recovery * sum(discount ** (life * n) for n in range(1, math.ceil(years / life - 1e-9)))
     return {
         "capital": AnnualRate(recovery),
         "replacement": AnnualRate(replacements)
         if sizing.replacement_cost is None
         else AnnualRate(per_unit=replacements * sizing.replacement_cost),
         "salvage": AnnualRate(per_unit=-recovery * (sizing.salvage_value or 0) * (1 + rate) ** -years),
-        "upkeep": upkeep,
+        **always,
     }
 
 

@@ -50,6 +50,7 @@ class Sizing(Table):
     salvage_value: NonNegative | None = Field(
         None, description="What one unit fetches when the project ends. Turns on cash-flow costing."
     )
+    land_area: NonNegative = Field(0.0, description="m² that one unit takes, bought once at `economics.land_price`.")
 
     @property
     def integer(self) -> bool:

@@ -18,6 +18,21 @@ class Economics(Table):
 
     discount_rate: float = Field(gt=-1, lt=1, description="Real rate as a share. 0 spreads a price evenly.")
     years: Positive = Field(description="Life of the project.")
+    land_price: NonNegative = Field(0.0, description="Price per m² of `land_area`, recovered over the project.")
+    inflation: float = Field(0.0, gt=-1, lt=1, description="Yearly rise of replacement prices. Needs `nominal_rate`.")
+    nominal_rate: float | None = Field(
+        None,
+        gt=-1,
+        lt=1,
+        description="Rate that discounts replacements, in place of `discount_rate`: one in year n costs its price × "
+        "((1 + inflation) / (1 + nominal_rate))ⁿ. Turns on cash-flow costing for every component.",
+    )
+
+    @model_validator(mode="after")
+    def _inflation_has_effect(self) -> Self:
+        if self.inflation and self.nominal_rate is None:
+            raise ValueError("discount_rate is real, so inflation alone has no effect; add nominal_rate or remove it")
+        return self
 
 
 class Demand(Table):
