@@ -4,10 +4,39 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
+from gridproof.data.errors import InputError
+from gridproof.data.schema.series import FileKeys, SeriesTable
 
 _NAMED_TABLES = ("components", "limits")
+
+
+def _is_dated(value: Any) -> bool:
+    """Whether this is a pandas Series with timestamps."""
+    return getattr(value, "ndim", 0) == 1 and type(getattr(value, "index", None)).__name__ == "DatetimeIndex"
+
+
+def _holds_dated(table: Mapping[str, Any]) -> bool:
+    return _is_dated(table.get("values"))
+
+
+def _dated(series: Any) -> dict[str, Any]:
+    """A pandas Series as a series table that keeps its start, step and zone."""
+    index = series.index
+    steps = np.unique((index[1:] - index[:-1]).total_seconds())
+    if index.empty or index.hasnans or len(steps) > 1 or (steps <= 0).any():
+        raise InputError(
+            f"the pandas Series {series.name!r} is empty or not evenly spaced in time; sort and resample it, "
+            "or pass its .to_numpy() to take the values in order"
+        )
+    table = {"values": series.tolist(), "start": index[0].tz_localize(None).isoformat(timespec="seconds")}
+    if len(steps):
+        table["step_hours"] = float(steps[0]) / 3600
+    if index.tz is not None:
+        table["time_zone"] = "UTC" + index[0].strftime("%z")
+    return table
 
 
 def plain(value: Any) -> Any:
@@ -15,7 +44,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, BaseModel):
         return value.model_dump(exclude_unset=True)
     if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
+        table = {key: plain(item) for key, item in value.items()}
+        return table["values"] | table | {"values": table["values"]["values"]} if _holds_dated(value) else table
+    if _is_dated(value):
+        return _dated(value)
     if isinstance(value, list | tuple | range):
         return [item if type(item) is float else plain(item) for item in value]
     if isinstance(value, os.PathLike):
@@ -41,6 +73,10 @@ def _set(table: Any, parts: list[str], value: Any) -> Any:
         return value
     if isinstance(table, BaseModel):
         table = {key: getattr(table, key) for key in table.model_fields_set}
+    elif isinstance(table, str) and parts[0] in FileKeys.model_fields:
+        table = {"file": table}
+    elif isinstance(table, list | int | float) and parts[0] in SeriesTable.model_fields and parts[0] != "file":
+        table = {"values": table}
     copy = dict(table) if isinstance(table, dict) else {}
     copy[parts[0]] = _set(copy.get(parts[0]), parts[1:], value)
     if copy[parts[0]] is None:
@@ -51,5 +87,7 @@ def _set(table: Any, parts: list[str], value: Any) -> Any:
 def with_changes(keys: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """The keys with each change made. Absent tables are created, and None removes a key."""
     for dotted, value in changes.items():
+        if not isinstance(dotted, str) or not dotted or dotted != dotted.strip("."):
+            raise InputError(f'{dotted!r} is not a key; write it like "components.battery.capital_cost"')
         keys = _set(keys, _split(keys, dotted), plain(value))
     return keys

@@ -1,68 +1,197 @@
-"""From a file, a bundled case or a dict to a `Scenario`."""
+"""From a file, a bundled case or a dict to a `Scenario`, with every problem reported at once."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from gridproof.data.cases import case_path
+from gridproof.data.assembly import WEATHER, Arrays, Assembly, Problems, constant
+from gridproof.data.cases import case_path, case_paths
 from gridproof.data.changes import plain, with_changes
 from gridproof.data.errors import InputError
-from gridproof.data.output import hub_speed, pv_output, wind_output
-from gridproof.data.readers import read_table
-from gridproof.data.scenario import Scenario
-from gridproof.data.schema.messages import explain
-from gridproof.data.schema.renewables import Pv, Wind
-from gridproof.data.schema.series import SeriesTable
-from gridproof.data.schema.system import ScenarioSpec
+from gridproof.data.rules import broken_rules, spec_notes
+from gridproof.data.scenario import Scenario, SeriesKey
+from gridproof.data.schema.base import Table
+from gridproof.data.schema.components import Component
+from gridproof.data.schema.messages import explain, suggest
+from gridproof.data.schema.renewables import Pv, Renewable, Wind
+from gridproof.data.schema.series import Series, WeatherFile, series_keys
+from gridproof.data.schema.sizing import SizedComponent
+from gridproof.data.schema.system import Demand, ScenarioSpec
+from gridproof.data.schema.time import Time
+from gridproof.data.sources import Reader
 from gridproof.data.toml_file import read_toml
+from gridproof.data.zones import HOUR
+
+Given = dict[SeriesKey, Series | WeatherFile]
 
 
 def load(source: str | Path | Mapping[str, Any] | Scenario, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """Read and check a scenario. `changes` maps dotted keys to new values."""
-    path = None
+    """Read and check a scenario: a file, a bundled case's name, a dict shaped like the file, or a loaded one.
+
+    `changes` maps dotted keys, such as "components.battery.capital_cost", to new values; None removes a key.
+    On a loaded scenario they read no file, unless they change how one is read. Raises `InputError`.
+    """
     if isinstance(source, Scenario):
-        if not changes:
-            return source
-        path, keys = source.path, source.spec.model_dump(exclude_unset=True)
-    elif isinstance(source, Mapping):
-        keys = plain(source)
-    else:
-        path = (Path(source) if Path(source).is_file() else case_path(str(source)) or Path(source)).absolute()
+        return _changed(source, changes) if changes else source
+    if isinstance(source, Mapping):
+        keys, path, name = plain(source), None, "scenario"
+    elif isinstance(source, str | Path):
+        path, name = find_scenario(source).absolute(), str(source)
+        if path.suffix.casefold() in (".csv", ".tsv", ".xlsx", ".epw"):
+            raise InputError(f"{name}: is a data file, not a scenario; start one with gridproof init demo")
         keys = read_toml(path)
-    if "site" in keys:
-        raise InputError(f"{source}: is a wind-farm layout; run gridproof layout {source}")
+    else:
+        raise InputError(f"{type(source).__name__} is not a scenario; give a path, a case's name or a dict")
+    if "site" in keys and "components" not in keys:
+        raise InputError(f"{name}: is a wind-farm layout, not an energy system; run gridproof layout {name}")
+    reader = Reader(path.parent if path else Path.cwd(), Time())
+    return _assembled(_validated(with_changes(keys, changes or {}), name, reader), path, name, reader)
+
+
+def find_scenario(source: str | Path) -> Path:
+    """The file of that name if there is one, else the bundled case."""
+    path = Path(source)
+    with suppress(OSError):
+        if path.is_file():
+            return path
+        if case := case_path(str(source)):
+            return case
+        if not path.exists() and not path.suffix and len(path.parts) <= 1:
+            beside = [other.name for other in Path().glob("*.toml")]
+            raise InputError(
+                f"{source}: is neither a file nor a bundled case; {suggest(str(source), [*case_paths(), *beside])}"
+            )
+    return path
+
+
+def _validated(keys: dict[str, Any], name: str, reader: Reader) -> ScenarioSpec:
     try:
-        spec = ScenarioSpec.model_validate(with_changes(keys, changes or {}))
+        return ScenarioSpec.model_validate(keys)
     except ValidationError as error:
-        raise InputError(*explain(error, str(path or "scenario"), ScenarioSpec)) from None
-    found: dict[tuple[str, str, str], Any] = {}
-    for group, tables in (("demand", spec.demand), ("components", spec.components)):
-        for name, table in tables.items():
-            for key, field in type(table).model_fields.items():
-                if "SeriesTable" in str(field.annotation):
-                    value = getattr(table, key)
-                    if value is None:
-                        continue
-                    if isinstance(value, SeriesTable) and value.values is not None:
-                        value = np.array(value.values) * value.scale
-                    if isinstance(value, SeriesTable):
-                        file = read_table((path.parent if path else Path()) / value.file)
-                        value = file.numbers(value.column or file.header[-1]) * value.scale
-                    found[group, name, key] = np.asarray(value, dtype=float)
-    lengths = {values.size for values in found.values() if values.ndim} or {1}
-    if len(lengths) > 1:
-        raise InputError(f"{path or 'scenario'}: series have different lengths: {sorted(lengths)}")
-    steps = lengths.pop()
-    arrays = {key: np.broadcast_to(values, steps).copy() for key, values in found.items()}
+        problems = explain(error, name, ScenarioSpec)
+    if type(keys.get("format")) is int and keys["format"] > 1:  # the other keys may mean something else by then
+        raise InputError(*(problem for problem in problems if problem.startswith(f"{name}: format:")))
+    raise InputError(*problems, *_series_problems(keys, name, reader))
+
+
+def _given(spec: ScenarioSpec) -> Given:
+    """Every series, defaults included, and every weather file. Demand comes first, so that it leads the horizon."""
+    tables: list[tuple[str, str, Table]] = [("demand", name, table) for name, table in spec.demand.items()]
+    tables += [("components", name, table) for name, table in spec.components.items()]
+    return {
+        (group, name, key): value
+        for group, name, table in tables
+        for key in (*series_keys(type(table)), WEATHER)
+        if (value := table.__dict__.get(key)) is not None
+    }
+
+
+@cache
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation, config=ConfigDict(strict=True, allow_inf_nan=False))
+
+
+def _named_tables(value: Any) -> dict[str, dict[str, Any]]:
+    tables = {str(name): _as_dict(table) for name, table in value.items()} if isinstance(value, dict) else {}
+    return {name: table for name, table in tables.items() if isinstance(table, dict)}
+
+
+def _as_dict(table: Any) -> Any:
+    return dict(table) if isinstance(table, Table) else table
+
+
+def _series_problems(keys: dict[str, Any], name: str, reader: Reader) -> list[str]:
+    """What is wrong with those series whose own keys are sound, in a scenario that is not."""
+    kinds = {get_args(kind.model_fields["kind"].annotation)[0]: kind for kind in get_args(get_args(Component)[0])}
+    given: Given = {}
+    parts: dict[str, Table] = {}
+    components = _named_tables(keys.get("components"))
+    for group, tables in (("demand", _named_tables(keys.get("demand"))), ("components", components)):
+        for owner, table in tables.items():
+            kind = Demand if group == "demand" else kinds.get(str(table.get("kind")))
+            known = {key for each in ([kind] if kind else kinds.values()) for key in series_keys(each)}
+            for key in (key for key in table if key in known or (key == WEATHER and kind in (Pv, Wind))):
+                with suppress(ValidationError):
+                    validate = WeatherFile.model_validate if key == WEATHER else _adapter(Series).validate_python
+                    given[group, owner, key] = validate(table[key])
+            with suppress(ValidationError):
+                parts |= {owner: kind.model_validate(table)} if kind and group == "components" else {}
+    problems = Problems(name)
+    try:
+        reader.time = Time.model_validate(keys.get("time", {}))
+    except ValidationError:
+        reader.time = Time()
+    _assemble(given, {owner: str(table.get("kind")) for owner, table in components.items()}, parts, reader, problems)
+    return list(problems.lines.values())
+
+
+def _assemble(
+    given: Given, kinds: Mapping[str, str], parts: Mapping[str, Table], reader: Reader, problems: Problems
+) -> tuple[Assembly, float]:
+    assembly = Assembly(given, kinds, reader, problems)
+    for name, part in parts.items():
+        if isinstance(part, Renewable):
+            assembly.add_profile(name, part)
+    step_hours = reader.time.step_hours or (assembly.timeline.step / HOUR if assembly.timeline else 1.0)
+    for place, problem in broken_rules(parts, assembly.arrays, step_hours):
+        problems.add(place, problem)
+    return assembly, step_hours
+
+
+def _assembled(spec: ScenarioSpec, path: Path | None, name: str, reader: Reader) -> Scenario:
+    reader.time, problems = spec.time, Problems(name)
+    kinds = {owner: part.kind for owner, part in spec.components.items()}
+    assembly, step_hours = _assemble(_given(spec), kinds, spec.components, reader, problems)
+    timeline, arrays = assembly.timeline, assembly.arrays
+    if problems.lines or timeline is None:
+        raise InputError(*problems.lines.values())
+    arrays.folder, arrays.sources, arrays.timeline = reader.folder, reader.sources, timeline
+    starts = timeline.start + np.arange(timeline.steps) * timeline.step
+    timestamps = starts.astype("datetime64[s]") if timeline.dated else None
+    notes = tuple(dict.fromkeys([*assembly.notes, *spec_notes(spec)]))
+    return Scenario(spec, timeline.steps, step_hours, arrays, timestamps, path, notes)
+
+
+def _shaping(spec: ScenarioSpec, given: Given) -> list[Any]:
+    """Every key that decides an array, other than a price or limit that is one number."""
+    shaping: list[Any] = [spec.time, {key: value for key, value in given.items() if not isinstance(value, float)}]
     for name, part in spec.components.items():
-        if isinstance(part, Wind):
-            table = np.array(part.curve.points) if part.curve.points else None
-            speed = hub_speed(part, arrays["components", name, "speed"])
-            arrays["components", name, "profile"] = wind_output(part, speed, table)
-        if isinstance(part, Pv):
-            light, air = arrays["components", name, "irradiance"], arrays.get(("components", name, "temperature"))
-            arrays["components", name, "profile"] = pv_output(part, light, air)
-    return Scenario(spec, steps, spec.time.step_hours or 1.0, arrays, path=path)
+        if isinstance(part, Renewable):
+            tabled = isinstance(part, Wind) and part.curve.shape is None
+            own = [value for key, value in part.__dict__.items() if key not in SizedComponent.model_fields]
+            shaping.append((name, own, tabled and part.unit_size))
+    return shaping
+
+
+def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    old, kept = scenario.spec, scenario.arrays
+    name = str(scenario.path or "scenario")
+    reader = Reader(scenario.path.parent if scenario.path else Path.cwd(), old.time)
+    if isinstance(kept, Arrays):
+        reader.folder, reader.earlier = kept.folder, kept.sources
+    spec = _validated(with_changes({key: getattr(old, key) for key in old.model_fields_set}, changes), name, reader)
+    before, after = _given(old), _given(spec)
+    if _shaping(old, before) != _shaping(spec, after):
+        return _assembled(spec, scenario.path, name, reader)
+    problems = Problems(name)
+    arrays = Arrays() if isinstance(kept, Arrays) else {}
+    if isinstance(kept, Arrays):
+        vars(arrays).update(vars(kept))
+    arrays.update({key: values for key, values in kept.items() if key in after or key not in before})
+    for key, value in after.items():
+        if isinstance(value, float) and (value != before.get(key) or key not in arrays):
+            with problems.at(".".join(key)):
+                arrays[key] = constant(key, value, scenario.steps)
+    for place, problem in broken_rules(spec.components, arrays, scenario.step_hours):
+        problems.add(place, problem)
+    if problems.lines:
+        raise InputError(*problems.lines.values())
+    outdated = set(spec_notes(old))
+    notes = (*(note for note in scenario.notes if note not in outdated), *spec_notes(spec))
+    return replace(scenario, spec=spec, arrays=arrays, notes=notes)

@@ -50,13 +50,13 @@ def _folded(text: str) -> str:
 
 
 _BY_NAME = {_folded(unit.name): unit for unit in _UNITS}
-_CURRENCY = r"([$€£¥]|eur|euro|usd|gbp|chf|irr|rial|toman|[dsn][eko]k|aud|cad|pln|inr|jpy|cny|currency)"
+CURRENCY = r"(?:[$€£¥]|eur|euro|usd|gbp|chf|irr|rial|toman|[dsn][eko]k|aud|cad|pln|inr|jpy|cny|currency|ریال|تومان)"
 
 
 def find_unit(text: str) -> Unit | None:
     """The unit that a text names, such as "kWh per step", "EUR/MWh" or "W/m²"."""
     folded = re.sub(r"^(c|cents?|p|¢)/", "ct/", _folded(text)).replace("co2eq", "").replace("co2", "")
-    return _BY_NAME.get(re.sub(f"^{_CURRENCY}/", "/", folded))
+    return _BY_NAME.get(re.sub(f"^{CURRENCY}/", "/", folded))
 
 
 def unit_names(measures: str | None = None) -> list[str]:
@@ -69,7 +69,7 @@ def unit_in_title(title: str) -> str | None:
         if find_unit(inside):
             return str(inside.strip())
     words = re.split(r"[_\s]+", title.strip())
-    if len(words) > 2 and (words[-2].casefold() == "per" or re.fullmatch(_CURRENCY, words[-2].casefold())):
+    if len(words) > 2 and (words[-2].casefold() == "per" or re.fullmatch(CURRENCY, words[-2].casefold())):
         return next((text for text in (f"{words[-3]}/{words[-1]}", f"per {words[-1]}") if find_unit(text)), None)
     unit = find_unit(words[-1])
     return unit.name if unit and (len(unit.name) > 1 or (unit.name == "W" and len(words) > 1)) else None

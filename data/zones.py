@@ -36,6 +36,20 @@ def _offset_at(zone: tzinfo, time: int) -> int:
     return int((moment.utcoffset() or timedelta()).total_seconds())
 
 
+def offset_at(name: str, time: int) -> int:
+    """The zone's offset at a UTC time."""
+    return _offset_at(find_zone(name), time)
+
+
+def label(time: int) -> str:
+    """A time as 2025-01-31 06:00."""
+    return str(np.datetime64(int(time), "s")).replace("T", " ").removesuffix(":00")
+
+
+def duration_name(seconds: float) -> str:
+    return f"{seconds / 60:g} min" if seconds < HOUR else f"{seconds / HOUR:,g} h"
+
+
 def standard_offset(name: str, time: int) -> int:
     """The zone's offset without summer time, in the year around `time`."""
     zone = find_zone(name)

@@ -1,49 +1,175 @@
-"""A table of text cells under a header."""
+"""A table of text cells under a header, as a spreadsheet or a person saved it."""
 
-import csv
-from dataclasses import dataclass
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from gridproof.data.arrays import Floats
+from gridproof.data.arrays import Floats, Ints
 from gridproof.data.errors import InputError
-from gridproof.data.readers.text import decode, read_bytes
+from gridproof.data.readers.cells import Kind, bare, squeezed
+from gridproof.data.readers.header import find_frame
+from gridproof.data.readers.numbers import Numbers, normalised, parse_numbers, proven_mark
+from gridproof.data.readers.rows import Rows, read_content, split_text
+from gridproof.data.schema.messages import suggest
+from gridproof.data.schema.series import FileKeys
+
+_COMMENT = re.compile(r"```|#(?![A-Z/0]+[!?]?(\W|$))")  # but not a spreadsheet's #N/A or #DIV/0!
+_EVIDENCE_ROWS = 5000
 
 
-@dataclass
+def _without_unit(title: str) -> str:
+    return squeezed(re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", title))
+
+
+@dataclass(frozen=True, eq=False)
 class TextTable:
-    """Use `header`, `rows` (their number), `lines` (each row's line), `has(name)`, `texts(name)`, `numbers(name)`."""
+    """Columns are named by title, in any letter case or spacing, or by their index from 0."""
 
-    path: Path
+    source: Rows  # only the rows of data
     header: list[str]
-    cells: list[list[str]]
-    lines: list[int]
+    units: list[str]  # from a row of units under the header
+    kinds: list[Kind]
+    decimal: str | None = None
+    footer: tuple[str, ...] = ()  # what was left out below the data
+    empty_lines: tuple[int, ...] = ()  # among the data
+    _parsed: dict[int, Numbers] = field(default_factory=dict, init=False)
+
+    @property
+    def path(self) -> Path:
+        return self.source.path
+
+    @property
+    def lines(self) -> Ints:
+        """Each row's line in the file."""
+        return self.source.lines
 
     @property
     def rows(self) -> int:
-        return len(self.lines)
+        return len(self.source.texts)
+
+    def _matches(self, name: str) -> list[int]:
+        forms: tuple[Callable[[str], str], ...] = (str.strip, squeezed)
+        for form in forms:
+            if found := [index for index, title in enumerate(self.header) if form(title) == form(name) != ""]:
+                return found
+        return [index for index, title in enumerate(self.header) if _without_unit(title) == squeezed(name) != ""]
 
     def has(self, name: str) -> bool:
-        return name.casefold() in [title.casefold() for title in self.header]
+        return bool(self._matches(name))
 
-    def texts(self, name: str) -> list[str]:
-        if not self.has(name):
-            raise InputError(f"{self.path}: no column {name!r}; use one of {', '.join(self.header)}")
-        index = [title.casefold() for title in self.header].index(name.casefold())
-        return [row[index].strip() for row in self.cells]
+    def index(self, name: str | int) -> int:
+        if isinstance(name, int):
+            if name >= len(self.header):
+                raise InputError(f"{self.path}: has no column {name + 1}; use one from 1 to {len(self.header)}")
+            return name
+        found = self._matches(name)
+        if not found:
+            raise InputError(f"{self.path}: has no column {name!r}; {suggest(name, self.header)}")
+        if len(found) > 1:
+            numbers = " and ".join(str(index + 1) for index in found)
+            raise InputError(f"{self.path}: columns {numbers} are each called {name!r}; set column = {found[0] + 1}")
+        return found[0]
 
-    def numbers(self, name: str) -> Floats:
-        texts = self.texts(name)
+    def cells(self, name: str | int, limit: int | None = None) -> list[str]:
+        """A column's cells as they stand. A row that stops short has empty ones."""
+        index, separator = self.index(name), self.source.separator
+        texts = self.source.texts if limit is None else self.source.texts[:limit]
         try:
-            return np.array(texts, dtype=float)
-        except ValueError as error:
-            raise InputError(f"{self.path}: column {name!r}: {error}") from error
+            return [text.split(separator, index + 1)[index] for text in texts]
+        except IndexError:
+            return [(text + separator * index).split(separator, index + 1)[index] for text in texts]
+
+    def texts(self, name: str | int) -> list[str]:
+        """A column's cells without the spaces around them."""
+        return list(map(bare, self.cells(name)))
+
+    def _mark(self, index: int, text: str) -> str:
+        """The decimal mark: as told, or as this column or the others prove it."""
+        if self.decimal or ("." not in text and "," not in text):
+            return self.decimal or "."
+        if mark := proven_mark(text):
+            return mark
+        others = [other for other, kind in enumerate(self.kinds) if kind == "number" and other != index]
+        marks = {proven_mark(normalised(self.cells(other, _EVIDENCE_ROWS))) for other in others} - {None}
+        doubtful = re.search(r"\d[.,]\d{3}" if self.source.delimiter == ";" else r"\d,\d{3}", text)
+        if len(marks) == 1 or not doubtful:
+            return (marks.pop() if len(marks) == 1 else None) or "."
+        row = text.count("\n", 0, doubtful.start())
+        raise InputError(
+            f"{self.path}: line {self.lines[row]}, column {self.header[index]!r}: {self.texts(index)[row]!r} could "
+            'have a decimal mark or a thousands separator; set decimal = "," or "." to name the decimal mark'
+        )
+
+    def parsed(self, name: str | int) -> Numbers:
+        """A column's numbers, with NaN for each cell that is none."""
+        index = self.index(name)
+        if index not in self._parsed:
+            text = normalised(self.cells(index))
+            self._parsed[index] = parse_numbers(text, self._mark(index, text))
+        return self._parsed[index]
+
+    def numbers(self, name: str | int) -> Floats:
+        """A column in which every cell must be a number."""
+        values = self.parsed(name).values
+        if (bad := np.flatnonzero(np.isnan(values))).size:
+            cell, title = self.texts(name)[bad[0]], self.header[self.index(name)]
+            found = f"{cell[:40]!r} is not a number" if cell else "the cell is empty"
+            more = f" (and {bad.size - 1:,} more)" if bad.size > 1 else ""
+            raise InputError(f"{self.path}: line {self.lines[bad[0]]}, column {title!r}: {found}{more}; enter a number")
+        return values.copy()
+
+    def only(self, rows: Ints) -> TextTable:
+        """The table with just these rows."""
+        texts = [self.source.texts[row] for row in rows.tolist()]
+        return replace(self, source=replace(self.source, texts=texts, lines=self.lines[rows]))
 
 
-def read_table(path: Path) -> TextTable:
-    text, _ = decode(read_bytes(path), path)
-    rows = list(enumerate(csv.reader(text.split("\n"), delimiter=max(",;\t", key=text.count)), 1))
-    rows = [(line, row) for line, row in rows if any(row)]
-    rows = [(line, row) for line, row in rows if len(row) == len(rows[-1][1])]
-    return TextTable(path, [c.strip() for c in rows[0][1]], [r for _, r in rows[1:]], [n for n, _ in rows[1:]])
+def filled_rows(rows: Rows) -> list[int]:
+    blank = rows.separator + " \t\u00a0"
+    return [index for index, text in enumerate(rows.texts) if text.strip(blank)]
+
+
+def _refuse_long_rows(rows: Rows, width: int) -> None:
+    """More cells than titles means that the columns have slipped, as after an unquoted 1,234."""
+    separator, blank = rows.separator, rows.separator + " \t"
+    for row, text in enumerate(rows.texts):
+        if text.count(separator) >= width and (count := text.rstrip(blank).count(separator) + 1) > width:
+            raise InputError(
+                f"{rows.path}: line {rows.lines[row]}: has {count} cells but the table has {width} columns; give "
+                "each column a title, and put quotes round cells that hold the delimiter"
+            )
+
+
+def cut_table(
+    rows: Rows, filled: list[int], decimal: str | None, header_at: int | None = None, names: list[str] | None = None
+) -> TextTable:
+    """The table among the rows, without titles, comments, repeated headers and totals."""
+    if not filled:
+        raise InputError(f"{rows.path}: is empty; export the data again")
+    frame = find_frame(rows, filled, header_at, names)
+    inside = filled[frame.first : frame.end]
+    empty: list[int] = []
+    if inside[-1] - inside[0] >= len(inside) and set(np.diff(inside).tolist()) != {2}:  # double spacing is no gap
+        empty = rows.lines[np.setdiff1d(np.arange(inside[0], inside[-1]), inside)].tolist()
+    above = {rows.texts[row] for row in filled[: frame.first]}
+    kept = [row for row in inside if (text := rows.texts[row]) not in above and not _COMMENT.match(text)] or inside
+    data = replace(rows, texts=[rows.texts[row] for row in kept], lines=rows.lines[kept])
+    _refuse_long_rows(data, len(frame.header))
+    footer = tuple(
+        f"line {rows.lines[row]} ({' '.join(filter(None, rows.cells(row)))[:30]!r})"
+        for row in filled[frame.end :]
+        if not _COMMENT.match(rows.texts[row])
+    )
+    return TextTable(data, frame.header, frame.units, frame.kinds, decimal, footer, tuple(empty))
+
+
+def read_table(path: Path, columns: Sequence[str] = ()) -> TextTable:
+    """A plain CSV, TSV or xlsx table. Titles expected among its `columns` help to find the sheet and code page."""
+    content = read_content(path, FileKeys(), columns)
+    rows = content if isinstance(content, Rows) else split_text(path, *content)
+    return cut_table(rows, filled_rows(rows), None)

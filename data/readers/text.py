@@ -2,11 +2,16 @@
 
 import codecs
 import difflib
+import importlib.util
+from collections.abc import Sequence
 from pathlib import Path
 
 from gridproof.data.errors import InputError
+from gridproof.data.readers.cells import squeezed
 
-MAX_BYTES = 1_000_000_000
+MAX_BYTES = 500_000_000
+PVLIB_PREFIX = "pvlib:"
+_CODE_PAGES = ("cp1252", "cp1256", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1257", "cp932", "gbk", "cp949")
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +20,24 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+def locate(file: str, folder: Path) -> Path:
+    """The path that a scenario in `folder` means. One written on Windows may differ in slashes and letter case."""
+    if file.startswith(PVLIB_PREFIX):
+        package = importlib.util.find_spec("pvlib")  # finds it without the cost of importing it
+        return Path(package.origin if package and package.origin else "pvlib").parent / "data" / file.split(":", 1)[1]
+    try:
+        relative = Path(file.replace("\\", "/")).expanduser()
+        if (folder / relative).exists():
+            return folder / relative
+        path = folder
+        for part in relative.parts:
+            alike = [other for other in path.iterdir() if other.name.casefold() == part.casefold()]
+            path = alike[0] if len(alike) == 1 else path / part
+        return path
+    except (OSError, RuntimeError):
+        return folder / file.replace("\\", "/")
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
@@ -48,15 +71,26 @@ def _unicode_form(content: bytes) -> str | None:
     return None
 
 
-def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
-    """The text, with plain newlines, and the name of its encoding. What is not Unicode is taken as Windows-1252."""
+def _code_page(content: bytes, expected: Sequence[str]) -> str:
+    """The first code page in which the expected words appear."""
+    words = [squeezed(word) for word in expected if not word.isascii()]
+    for page in _CODE_PAGES:
+        head = squeezed(content[:50_000].decode(page, errors="replace"))
+        if all(word in head for word in words):
+            return page
+    return _CODE_PAGES[0]
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None, expected: Sequence[str] = ()) -> tuple[str, str]:
+    """The text, with plain newlines, and the name of its encoding."""
     chosen = _unicode_form(content) or encoding
     try:
         text = content.decode(chosen or "utf-8")
     except UnicodeDecodeError as error:
         if chosen:
             raise InputError(f"{path}: byte {error.start} is not {chosen}; save the file again as UTF-8") from error
-        chosen, text = "cp1252", content.decode("cp1252", errors="replace")
+        chosen = _code_page(content, expected)
+        text = content.decode(chosen, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file; save it as CSV, or as .xlsx if it is a workbook")

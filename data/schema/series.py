@@ -71,7 +71,7 @@ class FileKeys(Table):
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
         None, description='The code page of a file that is not Unicode, such as "cp1256".'
     )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, where `1,234` could be either.")
+    decimal: Literal[".", ",", "/"] | None = Field(None, description="The decimal mark, where `1,234` could be either.")
     where: dict[str, Annotated[str, BeforeValidator(_as_text)]] | None = Field(
         None, description='Keep the rows whose cells match, such as `{ Register = "Import*" }`. `*` is any text.'
     )

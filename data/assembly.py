@@ -1,0 +1,152 @@
+"""Every series of a scenario, read and laid on one horizon, with all the problems gathered on the way."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.errors import InputError
+from gridproof.data.laid import Laid
+from gridproof.data.placement import place
+from gridproof.data.profiles import doubts, is_solar, pv_profile, shines_at_midnight, wind_profile
+from gridproof.data.scenario import SeriesKey
+from gridproof.data.schema.renewables import Pv, Renewable, Wind
+from gridproof.data.schema.series import Series, SeriesTable, WeatherFile
+from gridproof.data.schema.time import Time
+from gridproof.data.sources import Reader, Source
+from gridproof.data.timeline import Timeline, find_timeline, subject
+from gridproof.data.units import find_unit, quantity_of
+
+WEATHER = "weather"
+
+
+class Arrays(dict[SeriesKey, Floats]):
+    """A scenario's arrays, with what they were read from, so that a change to its keys needs no file."""
+
+    folder: Path
+    sources: dict[str, Source]
+    timeline: Timeline
+
+
+def constant(key: SeriesKey, value: float, steps: int) -> Floats:
+    if value < 0 and not quantity_of(key[0], key[2]).signed:
+        raise InputError(f"{value:g} is negative; make it 0 or more")
+    return np.full(steps, float(value))
+
+
+def as_number(series: Series | WeatherFile) -> float | None:
+    """The value of a series that is the same in every step."""
+    if isinstance(series, SeriesTable) and isinstance(series.values, float):
+        unit = find_unit(series.unit or "")
+        if unit and unit.per_step:
+            raise InputError(f"one number in {unit.name} does not say how long it lasts; give it as a power")
+        return (series.values * unit.factor + unit.shift if unit else series.values) * series.scale
+    return series if isinstance(series, int | float) else None
+
+
+@dataclass(eq=False)
+class Problems:
+    """Gathers the problems of many places in one file. One that several places share is told once."""
+
+    file: str
+    lines: dict[str, str] = field(default_factory=dict)
+
+    def add(self, place: str, problem: str) -> None:
+        shared = problem.startswith(("/", "\\")) or problem[1:2] == ":"  # it names a data file
+        joint = ", " if problem.startswith("item ") else ": "
+        line = f"{self.file}: {place}{joint}{problem}" if place else f"{self.file}: {problem}"
+        self.lines.setdefault(problem if shared else line, line)
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            for problem in error.problems:
+                self.add(place, problem)
+
+
+class Assembly:
+    """`given` holds each series and weather file; `plants` the kind of each component with a weather file."""
+
+    def __init__(
+        self,
+        given: Mapping[SeriesKey, Series | WeatherFile],
+        plants: Mapping[str, str],
+        reader: Reader,
+        problems: Problems,
+    ) -> None:
+        self.given, self.reader, self.problems = given, reader, problems
+        self.notes: list[str] = []
+        self.arrays = Arrays()
+        self.timeline: Timeline | None = None
+        self.laid: dict[SeriesKey, Laid] = {}
+        self._own_steps: dict[SeriesKey, Floats] = {}
+        self._numbers: dict[SeriesKey, float] = {}
+        self._lay(self._read(plants), reader.time)
+        for key in given:
+            with problems.at(".".join(key)):
+                self._fill(key)
+
+    def _read(self, plants: Mapping[str, str]) -> dict[SeriesKey, Source]:
+        sources = {}
+        for key, series in self.given.items():
+            with self.problems.at(".".join(key)):
+                if (number := as_number(series)) is not None:
+                    self._numbers[key] = number
+                elif not isinstance(series, int | float):
+                    role = plants.get(key[1]) if key[2] == WEATHER else quantity_of(key[0], key[2]).role
+                    sources[key] = self.reader.read(".".join(key), series, role)
+        return sources
+
+    def _lay(self, sources: dict[SeriesKey, Source], time: Time) -> None:
+        tracks = {".".join(key): source.first for key, source in sources.items()}
+        with self.problems.at(""):
+            self.timeline, tracks, notes = find_timeline(time, tracks)
+            self.notes += notes
+        for key, source in sources.items():
+            name, placement = ".".join(key), None
+            if self.timeline:
+                with self.problems.at(""):
+                    placement = place(name, tracks[name], self.timeline, tracks.get(self.timeline.lead))
+                    self.notes += [f"{subject(name, tracks[name])}: {note}" for note in placement.notes]
+            self.laid[key] = Laid(name, source, tracks[name].clock, placement, self.notes)
+
+    def _fill(self, key: SeriesKey) -> None:
+        series, laid = self.given[key], self.laid.get(key)
+        if key in self._numbers:
+            self.arrays[key] = constant(key, self._numbers[key], self.timeline.steps if self.timeline else 1)
+        elif laid and not isinstance(series, WeatherFile):
+            values = laid.series(series if isinstance(series, SeriesTable) else None, quantity_of(key[0], key[2]))
+            if laid.placement:
+                self._own_steps[key], self.arrays[key] = values, laid.on_horizon(values)
+        if key in self.arrays and key[0] == "components":
+            self.notes += [f"{'.'.join(key)}: {doubt}" for doubt in doubts(key[2], self.arrays[key])]
+
+    def add_profile(self, name: str, part: Renewable) -> None:
+        """Work out a renewable's output, if its own series are sound, and warn of sun at midnight."""
+        own = [key for key in self.given if key[:2] == ("components", name)]
+        laid = {key[2]: self.laid[key] for key in own if key in self.laid and self.laid[key].placement}
+        arrays = {key[2]: self.arrays[key] for key in own if key in self.arrays}
+        profile = ("components", name, "profile")
+        with self.problems.at(f"components.{name}"):
+            table = None
+            if isinstance(part, Wind) and part.curve.shape is None:
+                file = part.curve.file
+                table = self.reader.power_table(f"{name}.curve", file) if file else np.array(part.curve.points)
+            if self.timeline is None or not all(key[2] in (laid if key[2] == WEATHER else arrays) for key in own):
+                return
+            if isinstance(part, Pv):
+                output = pv_profile(part, laid.get(WEATHER), arrays.get("irradiance"), arrays.get("temperature"))
+                self.arrays[profile] = output
+            elif isinstance(part, Wind):
+                speed = self._own_steps.get(("components", name, "speed"), arrays.get("speed"))
+                self.arrays[profile] = wind_profile(part, laid.get(WEATHER) or laid.get("speed"), speed, table)
+            tracks = [each.source.first for each in laid.values()]
+            latitudes = [getattr(part, "latitude", None), *(track.site.latitude for track in tracks if track.site)]
+            solar = isinstance(part, Pv) or (part.kind == "source" and is_solar(name, *(t.column for t in tracks)))  # type: ignore[attr-defined]
+            if solar and shines_at_midnight(self.arrays[profile], self.timeline, next(filter(None, latitudes), None)):
+                self.notes.append(f"components.{name}: has sun at midnight; check the time zone and the first row")

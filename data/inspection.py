@@ -1,0 +1,200 @@
+"""What was understood of a data file or a scenario."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.assembly import Arrays
+from gridproof.data.errors import InputError
+from gridproof.data.outcome import RESULT_FORMAT, Outcome
+from gridproof.data.readers.column import read_column
+from gridproof.data.readers.datafile import BARE_COLUMN, DataFile, open_file
+from gridproof.data.scenario import Scenario, SeriesKey
+from gridproof.data.schema.series import SeriesTable
+from gridproof.data.track import Clock
+from gridproof.data.units import OUTPUT, find_unit, quantity_of
+from gridproof.data.zones import HOUR, offset_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TOTALS = {"power": ("kWh", 1.0), "irradiance": ("kWh/m2", 1e-3)}
+_DELIMITERS = {"\t": "tab", " ": "space", "": None}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`total` is the energy where the unit allows, else the plain sum. Missing values are left out of every figure."""
+
+    name: str
+    source: str | None
+    unit: str | None
+    missing: int
+    min: float | None
+    mean: float | None
+    max: float | None
+    peak_at: str | None
+    total: float | None
+    total_unit: str | None
+
+
+@dataclass(frozen=True)
+class Inspection(Outcome):
+    """`problems` would stop a scenario that used the faulty values; `notes` would not."""
+
+    source: str
+    kind: str  # "scenario", or the file's format
+    steps: int
+    step_hours: float | None
+    start: str | None
+    end: str | None
+    time_zone: str | None
+    typical_year: bool
+    details: dict[str, str | float]
+    columns: list[Column]
+    notes: list[str]
+    problems: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": RESULT_FORMAT, "command": "inspect", **asdict(self)}
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> Inspection:
+        known = {field.name: saved[field.name] for field in fields(cls)}
+        return cls(**known | {"columns": [Column(**column) for column in saved["columns"]]})
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        import pandas as pd
+
+        return {"columns": pd.DataFrame(map(asdict, self.columns))}
+
+    def _repr_html_(self) -> str:
+        return str(self.tables()["columns"].to_html(index=False))
+
+
+def _column(name: str, source: str | None, values: Floats, clock: Clock, unit: str | None, spans: Any = 1) -> Column:
+    present = values[~np.isnan(values)]
+    missing = len(values) - len(present)
+    if not present.size:
+        return Column(name, source, unit, missing, None, None, None, None, None, None)
+    known, total_unit, factor = find_unit(unit or ""), None, 1.0
+    if known and known.measures in _TOTALS and (clock.step or known.per_step):
+        total_unit, factor = _TOTALS[known.measures]
+        factor *= known.factor * (1.0 if known.per_step else (clock.step or 0) / HOUR)
+    with np.errstate(over="ignore"):
+        summed = np.nansum(values if total_unit and known and not known.per_step else values / spans)
+        total, mean = (float(figure) if np.isfinite(figure) else None for figure in (summed * factor, present.mean()))
+    peak = int(np.nanargmax(values))
+    peak_at = clock.time(peak) if clock.dated or clock.stamped else f"step {peak + 1}"
+    low, high = float(present.min()) + 0.0, float(present.max()) + 0.0
+    return Column(name, source, unit, missing, low, mean, high, peak_at, total, total_unit)
+
+
+def _details(file: DataFile) -> dict[str, str | float]:
+    table = file.table
+    details = {
+        "encoding": table.source.encoding,
+        "delimiter": _DELIMITERS.get(table.source.delimiter, table.source.delimiter),
+        "lines": f"{table.lines[0]} to {table.lines[-1]}",
+        "time_columns": ", ".join(table.header[index] for index in file.time_columns.values()) or None,
+        **asdict(file.form.site),
+    }
+    return {key: value for key, value in details.items() if value is not None}
+
+
+def _span(clock: Clock, steps: int) -> tuple[str | None, str | None]:
+    return (clock.time(0), clock.time(steps)) if clock.dated else (None, None)
+
+
+def inspect_file(path: Path, keys: SeriesTable) -> Inspection:
+    """Each column of numbers as the file states it, or only the one that `keys` name."""
+    file = open_file(path, keys, None, [keys.column] if isinstance(keys.column, str) else [])
+    indexes = file.value_columns if keys.column is None and file.value_columns else [file.column(keys.column, None)]
+    tracks = [read_column(file, index, keys.cumulative) for index in indexes]
+    clock, steps = tracks[0].clock, len(tracks[0].values)
+    notes = [note for track in tracks for note in track.notes]
+    problems: dict[tuple[str, bytes], str] = {}
+    for track in tracks:
+        for fault in track.faults:
+            if fault.filled:
+                notes += filter(None, [track.report(fault)])
+            elif report := track.report(fault):  # a gap is in every column, and is told once
+                problems.setdefault((fault.what, fault.at.tobytes()), report)
+    if file.form.name == BARE_COLUMN:
+        notes.append("as weather, a bare column is read as HOMER reads it: a year of kW/m² or of m/s from 1 January")
+    columns = [
+        _column(
+            track.column,
+            None,
+            track.values * keys.scale,
+            clock,
+            keys.unit or track.unit or ("kWh" if keys.cumulative else None),
+            1 if track.spans is None else track.spans,
+        )
+        for track in tracks
+    ]
+    return Inspection(
+        str(path),
+        file.form.name,
+        steps,
+        clock.step / HOUR if clock.step else None,
+        *_span(clock, steps),
+        _zone_name(clock.zone, clock.offset),
+        clock.typical,
+        _details(file),
+        columns,
+        list(dict.fromkeys(notes)),
+        list(problems.values()),
+    )
+
+
+def _zone_name(zone: str | None, offset: int | None) -> str | None:
+    if zone is None or offset is None or zone.upper().startswith(("UTC", "GMT")):
+        return zone
+    return f"{zone}, labelled in {offset_name(offset)}"
+
+
+def _origin(scenario: Scenario, arrays: Arrays, key: SeriesKey) -> str:
+    if source := arrays.sources.get(".".join(key)):
+        return f"{Path(source.first.file).name}: {source.first.column}" if source.first.file else "list"
+    if key[::2] != ("components", "profile") or scenario.spec.components[key[1]].kind == "source":
+        return "number"
+    weather = arrays.sources.get(f"components.{key[1]}.weather")
+    return f"model on {Path(weather.first.file).name}" if weather else "model"
+
+
+def inspect_scenario(scenario: Scenario) -> Inspection:
+    """Each series that is not zero throughout, as the model will see it."""
+    arrays = scenario.arrays
+    if not isinstance(arrays, Arrays):
+        raise InputError("this scenario's series were replaced after loading; inspect the one that was loaded")
+    timeline, lead = arrays.timeline, arrays.sources.get(arrays.timeline.lead)
+    typical = bool(lead and lead.first.clock.typical and scenario.spec.time.start is None)
+    clock = Clock(timeline.step, timeline.start if timeline.dated else 0, timeline.dated, typical=typical)
+    columns = []
+    for key, values in arrays.items():
+        origin, quantity = _origin(scenario, arrays, key), quantity_of(key[0], key[2])
+        name = ".".join(key[1:] if key[0] == "components" else key[:2])
+        if quantity is OUTPUT:
+            column = _column(name, origin, values, clock, "kW")
+            columns.append(replace(column, unit=quantity.unit, total_unit="kWh per kW"))
+        elif values.any() or origin != "number":
+            columns.append(_column(name, origin, values, clock, quantity.unit or None))
+    return Inspection(
+        str(scenario.path or scenario.name),
+        "scenario",
+        scenario.steps,
+        scenario.step_hours,
+        *_span(clock, scenario.steps),
+        _zone_name(timeline.zone, timeline.offset),
+        typical,
+        {"name": scenario.name},
+        columns,
+        list(scenario.notes),
+        [],
+    )

@@ -1,0 +1,115 @@
+"""A source on the horizon: its values checked and in gridproof's units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.errors import InputError
+from gridproof.data.placement import Placement
+from gridproof.data.schema.series import SeriesTable
+from gridproof.data.sources import VALUE, Source
+from gridproof.data.track import Clock, Fault, Track
+from gridproof.data.units import OUTPUT, Quantity, Unit, find_unit, unit_names
+from gridproof.data.zones import HOUR
+
+
+@dataclass(eq=False)
+class Laid:
+    """Without a `placement`, which another problem may prevent, the values can still be checked."""
+
+    key: str
+    source: Source
+    clock: Clock
+    placement: Placement | None
+    notes: list[str]
+
+    def _refuse_faults(self, track: Track, *more: Fault) -> None:
+        faults = [fault for fault in (*track.faults, *more) if fault.at.size]
+        used = self.placement.used(len(track.values)) if self.placement and faults else None
+        reports = [(fault.filled, report) for fault in faults if (report := track.report(fault, used))]
+        self.notes += [
+            *track.notes,
+            *(report if track.file else f"{self.key}, {report}" for filled, report in reports if filled),
+        ]
+        if problems := [report for filled, report in reports if not filled]:
+            raise InputError(*problems)
+
+    def _converted(self, track: Track, unit: Unit | None) -> Floats:
+        if unit is None:
+            return track.values
+        values = track.values * unit.multiplier((self.clock.step or HOUR) / HOUR) + unit.shift
+        return values / track.spans if unit.per_step and track.spans is not None else values
+
+    def weather(self, role: str) -> Floats:
+        """A weather column on its own steps, in kW, W/m², °C or m/s."""
+        track = self.source.tracks[role]
+        lowest = {"temperature": -100.0, "speed": 0.0}.get(role, -50.0)
+        values = self._converted(track, find_unit(track.unit or ""))
+        self._refuse_faults(
+            track, Fault(np.flatnonzero(values < lowest), "the value is too low to be real", "list it in missing")
+        )
+        return values if role == "temperature" else np.maximum(values, 0.0)
+
+    def _unit(self, track: Track, table: SeriesTable | None, quantity: Quantity) -> Unit | None:
+        """The scenario's unit. The file's is never applied unasked, because `scale` may already stand for it."""
+        stated = find_unit(track.unit or "")
+        if table and (table.unit or table.cumulative):
+            unit = find_unit(table.unit) if table.unit else stated if stated and stated.per_step else find_unit("kWh")
+            if unit and unit.measures != quantity.measures:
+                fix = f"use one of {', '.join(unit_names(quantity.measures))}" if quantity.measures else "remove it"
+                raise InputError(f"a unit of {unit.name} does not fit this series; {fix}")
+            if stated and unit and stated != unit:
+                self.notes.append(f"{self.key}: the file says {track.unit}, but unit = {unit.name!r} is used")
+            return unit
+        hours = (self.clock.step or HOUR) / HOUR
+        if (
+            table
+            and stated
+            and stated.measures == quantity.measures
+            and (stated.multiplier(hours) != 1 or stated.shift)
+        ):
+            if "scale" not in table.model_fields_set:
+                raise InputError(
+                    f"{track.file}: column {track.column!r} is in {track.unit}, but {quantity.unit} is needed; "
+                    f'set unit = "{stated.name}" to convert it'
+                )
+            if not np.isclose(abs(table.scale), stated.multiplier(hours)) and quantity is not OUTPUT:
+                self.notes.append(
+                    f"{self.key}: the file says {track.unit}, and only scale = {table.scale:g} is applied; "
+                    f'set unit = "{stated.name}" if scale does not already convert it to {quantity.unit}'
+                )
+        return None
+
+    def series(self, table: SeriesTable | None, quantity: Quantity) -> Floats:
+        """A series on its own steps, after `unit` and `scale`."""
+        track, problems, unit = self.source.tracks[VALUE], [], None
+        try:
+            unit = self._unit(track, table, quantity)
+        except InputError as error:
+            problems += error.problems
+        with np.errstate(over="ignore"):
+            values = self._converted(track, unit) * (table.scale if table else 1.0) + 0.0  # −0 becomes 0
+        faults = [Fault(np.flatnonzero(np.isinf(values)), "the value is too large", "lower it or scale")]
+        negative = np.flatnonzero(values < 0)
+        if table and table.negative:
+            faults.append(Fault(negative, "the value is negative", "taken as zero", filled=True))
+            values[negative] = 0.0
+        elif negative.size and not quantity.signed:
+            fix = 'correct it, or set negative = "zero"' if table else "make it 0 or more"
+            faults.append(Fault(negative, "a negative value is not possible here", fix))
+        if quantity is OUTPUT and track.site and track.site.capacity not in (None, 1.0) and table and table.scale == 1:
+            per_kw = f"scale = {1 / (track.site.capacity or 1):.6g}"
+            if track.unit and np.nanmax(values, initial=0.0) > 1.5:
+                problems.append(f"{track.file}: is for a plant of {track.site.capacity:g} kW; set {per_kw} for one kW")
+        try:
+            self._refuse_faults(track, *faults)
+        except InputError as error:
+            problems += error.problems
+        if problems:
+            raise InputError(*problems)
+        return values
+
+    def on_horizon(self, values: Floats) -> Floats:
+        assert self.placement is not None
+        return self.placement.apply(values)

@@ -1,0 +1,191 @@
+"""Laying one track on the horizon. Whatever is shifted, cut, repeated or resampled gets a note."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridproof.data.arrays import Bools, Floats, Ints
+from gridproof.data.errors import InputError
+from gridproof.data.readers.grid import LEAP_DAY, month_days
+from gridproof.data.timeline import MAX_STEPS, Timeline, length_problem
+from gridproof.data.track import YEARS, Track
+from gridproof.data.zones import DAY, duration_name, label, offset_name
+
+_LAST_DAY, _STAND_INS = 1231, {LEAP_DAY: 228, 1231: 1230}
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """The track's values at `index`, each `step` long, cover the horizon from `phase` seconds before it begins."""
+
+    timeline: Timeline
+    index: Ints
+    step: int
+    phase: int
+    notes: tuple[str, ...]
+
+    def used(self, count: int) -> Bools:
+        used = np.zeros(count, dtype=bool)
+        used[self.index] = True
+        return used
+
+    def apply(self, values: Floats) -> Floats:
+        """The mean over each step of the horizon, which conserves energy."""
+        taken, steps, step = values[self.index], self.timeline.steps, self.timeline.step
+        if self.phase == 0 and step % self.step == 0:
+            return taken if step == self.step else taken.reshape(steps, -1).mean(axis=1)
+        edges = self.phase + np.arange(steps + 1) * step
+        cuts = np.union1d(edges, np.arange(1, len(taken)) * self.step)
+        shares = np.diff(cuts) / step
+        return np.add.reduceat(taken[cuts[:-1] // self.step] * shares, np.searchsorted(cuts, edges[:-1]))
+
+
+class _Placer:
+    def __init__(self, key: str, track: Track, timeline: Timeline, lead: Track | None) -> None:
+        self.key, self.track, self.timeline, self.lead = key, track, timeline, lead
+        self.clock, self.count = track.clock, len(track.values)
+        if self.clock.step is None:
+            raise InputError(length_problem(key, track, timeline, lead))
+        self.step = self.clock.step
+        self.notes: list[str] = []
+        self.shift = timeline.offset - timeline.offset_of(self.clock) if self.clock.dated and timeline.dated else 0
+
+    def _lag(self) -> int:
+        """Seconds from the track's beginning to the horizon's."""
+        if self.clock.dated and self.timeline.dated:
+            return self.timeline.start - self.shift - self.clock.start
+        if self.track.tile or self.clock.stamped:  # a daily profile keeps its time of day
+            return (self.timeline.start - self.clock.start) % DAY
+        return 0
+
+    def _other_year(self, lag: int) -> int:
+        """A series as long as the horizon but from another year is laid beside it, row by row."""
+        lead = self.lead
+        own_year, year = label(self.clock.start)[:4], label(self.timeline.start)[:4]
+        if lead is None or lead.duration != self.track.duration or abs(lag) < self.track.duration - DAY:
+            return lag
+        apart = round((lead.clock.start - self.clock.start) / DAY) * DAY
+        dates = month_days(np.array([lead.clock.start, self.clock.start]) // DAY)
+        if own_year == year or apart == 0 or (self.track.duration in YEARS and dates[0] != dates[1]):
+            return lag
+        self.notes.append(
+            f"starts on {label(self.clock.start)[:10]}, but the horizon is in {year}; the series are equally long, "
+            "so they are matched row by row"
+        )
+        return lag - apart
+
+    def _by_calendar(self, index: Ints) -> Ints:
+        """The track's values for the same month, day and time of day."""
+        first_day = self.clock.start // DAY
+        own_days = np.arange(first_day, -(-(self.clock.start + self.track.duration) // DAY))
+        if self.track.duration > YEARS[1]:
+            raise InputError(f"{self.key}: typical_year needs at most one year of values; remove it, or cut the file")
+        day_of = np.full(_LAST_DAY + 1, -1)
+        day_of[month_days(own_days)[::-1]] = own_days[::-1] - first_day
+        days, seconds = np.divmod(self.clock.start + index * self.step, DAY)
+        codes = month_days(np.arange(days[0], days[-1] + 1))
+        whole = self.track.duration >= YEARS[0]
+        for code, stand_in in _STAND_INS.items():
+            if whole and day_of[code] < 0 and code in codes:
+                day_of[code] = day_of[stand_in]
+                self.notes.append(
+                    f"has no {'29 February' if code == LEAP_DAY else '31 December'}, so the day before is repeated"
+                )
+        if day_of[LEAP_DAY] not in (-1, day_of[228]) and LEAP_DAY not in codes and len(codes) >= 365:
+            self.notes.append("its 29 February is left out")
+        found = day_of[codes][days - days[0]]
+        index = ((first_day + found) * DAY + seconds - self.clock.start) // self.step
+        if (found < 0).any() or (not whole and not 0 <= index.min() <= index.max() < self.count):
+            raise self._not_covered()
+        if self.timeline.duration > YEARS[1] or (self.lead and not self.lead.clock.typical) or self.timeline.chosen:
+            self.notes.append("is matched to the horizon by month, day and time")
+        return index % self.count
+
+    def _not_covered(self, longer: bool = False) -> InputError:
+        clock, timeline = self.clock, self.timeline
+        own = f"{label(clock.start + self.shift)} to {label(clock.start + self.shift + self.track.duration)}"
+        wanted = f"{label(timeline.start)} to {label(timeline.start + timeline.duration)}"
+        first = max(clock.start + self.shift, timeline.start)
+        days = (min(clock.start + self.shift + self.track.duration, timeline.start + timeline.duration) - first) / DAY
+        fixes = [f"time.start = {label(first).replace(' ', 'T')}:00 and time.days = {days:.10g}"] * (days > 0)
+        fixes += ["typical_year = true to match it by month and day"] * (self.track.duration in YEARS)
+        fixes += ["tile = true to repeat it"] * (self.track.duration < min(timeline.duration, YEARS[0]))
+        if self.track.duration == timeline.duration and abs(self._lag()) <= self.step:
+            fixes.insert(0, 'stamp = "end" or "middle" on the file whose times do not start their steps')
+        source = "" if timeline.chosen or timeline.lead == self.key else f", from {timeline.lead},"
+        differs = "series of different lengths: " * (
+            longer or (self.track.duration != timeline.duration and not timeline.chosen)
+        )
+        return InputError(
+            f"{differs}{self.key} covers {own} ({self.count:,} values{f' in {self.track.file}' * bool(self.track.file)}), "
+            f"but the horizon{source} is {wanted}; set {', or '.join(fixes) or 'time_column = [] to ignore its dates'}"
+        )
+
+    def _by_date(self, index: Ints) -> Ints:
+        slack = -(-abs(self.shift) // self.step)
+        outside = int(np.count_nonzero((index < 0) | (index >= self.count)))
+        if outside:
+            whole = self.count if self.track.duration in YEARS else self.timeline.duration // self.step
+            if outside > slack or whole * self.step < YEARS[0] or whole > self.count:
+                raise self._not_covered()
+            index = np.where(index < 0, index + whole, np.where(index >= self.count, index - whole, index))
+            edge = duration_name(outside * self.step)
+            self.notes.append(f"lacks {edge} at one end of the horizon, which is taken from the other end")
+        if self.count > len(index):
+            if not self.timeline.chosen and self.count - len(index) > slack:
+                raise self._not_covered(longer=True)
+            self._note_cut(len(index))
+        return index
+
+    def _note_cut(self, used: int) -> None:
+        self.notes.append(f"{used:,} of its {self.count:,} values fall within the horizon and are used")
+
+    def _from_the_start(self, index: Ints) -> Ints:
+        spare = self.track.duration - self.timeline.duration
+        coarse = self.step > self.timeline.step and self.count > 1
+        if index[-1] >= self.count + coarse or (spare >= self.step * (1 + coarse) and not self.timeline.chosen):
+            raise InputError(length_problem(self.key, self.track, self.timeline, self.lead))
+        if spare <= -self.step or (spare == self.step and not self.timeline.chosen and self.step < 7 * DAY):
+            raise InputError(length_problem(self.key, self.track, self.timeline, self.lead))
+        if spare < 0:
+            self.notes.append(f"ends {duration_name(-spare)} before the horizon does, so its last value is held")
+        elif spare > 0:
+            self.notes.append(f"its last {duration_name(spare)} fall after the horizon and are not used")
+        return np.minimum(index, self.count - 1)
+
+    def place(self) -> Placement:
+        clock, timeline, lag = self.clock, self.timeline, self._lag()
+        real = clock.dated and timeline.dated and not clock.typical and not self.track.tile
+        if real:
+            lag = self._other_year(lag)
+        first, phase = divmod(lag, self.step)
+        cells = -(-(phase + timeline.duration) // self.step)
+        if cells > 4 * MAX_STEPS:
+            raise InputError(f"{self.key}: needs too many values to fill the horizon; give it a longer step_hours")
+        index = np.arange(first, first + cells)
+        if self.track.tile:
+            index %= self.count
+            if cells > self.count:
+                self.notes.append(f"its {self.count:,} values are repeated every {duration_name(self.track.duration)}")
+            elif cells < self.count:
+                self._note_cut(cells)
+        elif real:
+            index = self._by_date(index)
+        elif clock.dated and timeline.dated:
+            index = index if lag == 0 and cells == self.count and not timeline.chosen else self._by_calendar(index)
+        else:
+            index = self._from_the_start(index)
+        if self.shift:
+            own = offset_name(timeline.offset - self.shift)
+            self.notes.append(f"its times are converted from {own} to the horizon's {offset_name(timeline.offset)}")
+        if self.step != timeline.step:
+            how = "averaged into" if self.step < timeline.step else "held over"
+            self.notes.append(f"values of {duration_name(self.step)} are {how} steps of {duration_name(timeline.step)}")
+        elif phase:
+            self.notes.append(f"its steps are {duration_name(phase)} off the horizon's, so neighbours are averaged")
+        return Placement(timeline, index, self.step, phase, tuple(self.notes))
+
+
+def place(key: str, track: Track, timeline: Timeline, lead: Track | None) -> Placement:
+    """Where each of the track's values falls in the horizon. `lead` is the track that set the horizon."""
+    return _Placer(key, track, timeline, lead).place()

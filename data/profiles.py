@@ -1,0 +1,123 @@
+"""Each PV and wind component's output per kW on the horizon, and warnings about what is implausible."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.errors import InputError
+from gridproof.data.laid import Laid
+from gridproof.data.output import hub_speed, pv_output, wind_output
+from gridproof.data.readers.formats import Site
+from gridproof.data.schema.renewables import Pv, Wind
+from gridproof.data.solar import on_the_panel
+from gridproof.data.timeline import Timeline
+from gridproof.data.zones import DAY, HOUR
+
+_SKY = ("ghi", "dni", "dhi")
+_PLANE_PARTS = ("plane_beam", "plane_sky", "plane_ground")
+_SOLAR_NAME = re.compile(r"pv|solar|sun|panel|خورشید", re.IGNORECASE)
+POLAR_CIRCLE = 66.0
+
+
+def _own_output(weather: Laid, derate: float | None, plant: str) -> Floats:
+    """The output that the file's maker computed, per kW of that plant."""
+    site = weather.source.first.site or Site()
+    weather.notes.append(f"{weather.key}: the file's own output for {plant} of {site.capacity:g} kW is used, per kW")
+    return weather.on_horizon(weather.weather("output")) / (site.capacity or 1.0) * (derate or 1.0)
+
+
+def _on_own_plane(pv: Pv, site: Site) -> bool:
+    return pv.tilt in (None, site.tilt) and (pv.azimuth in (None, site.azimuth) or site.tilt == 0)
+
+
+def _panel_irradiance(pv: Pv, weather: Laid, site: Site) -> Floats:
+    tracks = weather.source.tracks
+    plane = ["plane"] if "plane" in tracks else [role for role in _PLANE_PARTS if role in tracks]
+    if plane and _on_own_plane(pv, site):
+        return np.asarray(np.sum([weather.weather(role) for role in plane], axis=0))
+    light = {role: weather.weather(role) for role in _SKY if role in tracks}
+    if plane and site.tilt == 0:  # a horizontal plane is the sky itself
+        light = {"ghi": np.sum([weather.weather(role) for role in plane], axis=0)}
+        light |= {"dhi": weather.weather("plane_sky")} if "plane_sky" in tracks else {}
+    if "ghi" not in light and len(light) < 2:
+        own = f" at tilt {site.tilt:g} and azimuth {site.azimuth or 0:g}" if site.tilt is not None else ""
+        raise InputError(
+            f"the weather file has no horizontal irradiance, only values for its own plant{own}; "
+            "remove tilt, azimuth and model, or download it again for your panels"
+        )
+    source = weather.source
+    geometry = (pv.tilt, pv.azimuth, pv.albedo, pv.latitude, pv.longitude, weather.clock)
+    if source.memo is None or source.memo[0] != geometry:
+        source.memo = (geometry, on_the_panel(pv, light, weather.clock, site))
+    values, notes = source.memo[1]
+    weather.notes += [f"{weather.key}: {note}" for note in notes]
+    return np.asarray(values)
+
+
+def pv_profile(pv: Pv, weather: Laid | None, irradiance: Floats | None, air: Floats | None) -> Floats:
+    if weather is None:
+        assert irradiance is not None
+        return pv_output(pv, irradiance, air)
+    tracks, site = weather.source.tracks, weather.source.first.site or Site()
+    own_model = pv.model is None and air is None and "temperature_coefficient" not in pv.model_fields_set
+    if "output" in tracks and own_model and _on_own_plane(pv, site):
+        return _own_output(weather, pv.derate, "panels")
+    light = weather.on_horizon(_panel_irradiance(pv, weather, site))
+    weather.notes += [f"{weather.key}: {doubt}" for doubt in doubts("irradiance", light)]
+    if air is None and "temperature" in tracks and pv.chosen_model != "knee":
+        air = weather.on_horizon(weather.weather("temperature"))
+    if air is None and pv.chosen_model != "knee":
+        weather.notes.append(f"{weather.key}: the file has no temperature, so the cells stay at 25 °C; add temperature")
+    windy = "speed" in tracks and pv.chosen_model == "pvwatts"
+    return pv_output(pv, light, air, weather.on_horizon(weather.weather("speed")) if windy else None)
+
+
+def wind_profile(wind: Wind, laid: Laid | None, speed: Floats | None, table: Floats | None) -> Floats:
+    """The curve is applied to the speeds on their own steps, because the mean of a cube is not the cube of a mean."""
+    if table is not None and not 0.5 <= (peak := table[:, 1].max()) / wind.unit_size <= 1.5:
+        raise InputError(f"the power table peaks at {peak:g} kW but unit_size is {wind.unit_size:g}; give both in kW")
+    height = None
+    if laid is not None:
+        track = laid.source.first
+        in_title = re.fullmatch(r"WS(\d+)M", track.column, re.IGNORECASE)
+        height = float(in_title[1]) if in_title else track.site.wind_height if track.site else None
+    if speed is None:
+        assert laid is not None
+        if "speed" not in laid.source.tracks:
+            raise InputError(
+                'the file has the output of its own turbine but no wind speed; use kind = "source" with this file '
+                "as profile, or download it again with the raw data"
+            )
+        speed = laid.weather("speed")
+        if wind.hub_height is None:
+            laid.notes.append(f"{laid.key}: no hub_height is set, so the speed is used as measured")
+    output = wind_output(wind, hub_speed(wind, speed, height), table)
+    return output if laid is None else laid.on_horizon(output)
+
+
+def doubts(key: str, values: Floats) -> Iterator[str]:
+    """Signs of a wrong unit in the series with this key."""
+    peak = float(values.max())
+    if key == "profile" and peak > 1.5:
+        yield f"the output peaks at {peak:,.4g} kW per kW installed, far above the rating; check unit and scale"
+    if key == "irradiance" and (0 < peak < 2 or peak > 1600):
+        yield f'the irradiance peaks at {peak:,.4g} W/m², which is implausible; check the unit, such as "kW/m2"'
+    if key == "temperature" and peak > 70:
+        yield f'the temperature peaks at {peak:,.4g} °C, which is implausible; check the unit, such as "K" or "F"'
+    if key == "speed" and (peak > 75 or values.mean() > 18):
+        yield f'the wind averages {values.mean():.3g} m/s and peaks at {peak:.3g}; check the unit, such as "km/h"'
+
+
+def is_solar(*names: str) -> bool:
+    return any(map(_SOLAR_NAME.search, names))
+
+
+def shines_at_midnight(values: Floats, timeline: Timeline, latitude: float | None) -> bool:
+    """Whether more than 1% of the output falls within an hour of midnight, on a horizon that has a local clock."""
+    local = timeline.zone != "UTC" if timeline.dated else timeline.duration % DAY == 0
+    if not local or timeline.step > HOUR or abs(latitude or 0) > POLAR_CIRCLE or np.ptp(values) == 0:
+        return False
+    seconds = (timeline.start + HOUR + np.arange(timeline.steps) * timeline.step) % DAY
+    return bool(values[seconds < 2 * HOUR].sum() > 0.01 * values.sum())

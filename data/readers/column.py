@@ -1,0 +1,194 @@
+"""One column of a file as a track, with its faults found and, on request, filled."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gridproof.data.arrays import Bools, Floats, Ints
+from gridproof.data.errors import InputError
+from gridproof.data.readers.cells import kind_of
+from gridproof.data.readers.datafile import DataFile, matching
+from gridproof.data.readers.grid import CLOCK_CHANGE_HINT, LEAP_DAY, Grid, month_days
+from gridproof.data.schema.series import FileKeys
+from gridproof.data.track import Clock, Fault, Track, typical_clock, year_step
+from gridproof.data.zones import DAY, HOUR, offset_name, to_utc
+
+NEGATIVE_SENTINELS = (-999.0, -999.9, -999.99, -9900.0, -9999.0, -9999.9, -99999.0, -999999.0)
+POSITIVE_SENTINELS = (9999.0, 9999.9, 99999.0, 999999.0)  # only where they tower over the other values
+_FILL = 'set fill = "linear", "previous" or "zero"'
+
+
+def stated_clock(keys: FileKeys, count: int, site_zone: str | None) -> Clock:
+    """The clock of values without timestamps, from the keys alone."""
+    step = round(keys.step_hours * HOUR) if keys.step_hours else None
+    if keys.start is None:
+        return typical_clock(count, step or year_step(count) or HOUR) if keys.typical_year else Clock(step)
+    start = np.array([keys.start], dtype="datetime64[s]").astype(np.int64)
+    zone = keys.time_zone or site_zone
+    offset = int(start[0] - to_utc(start, zone)[0][0]) if zone else None
+    local_zone = zone if zone != offset_name(0) else None
+    return Clock(step or HOUR, int(start[0]), True, step is not None, keys.typical_year, offset, zone, local_zone)
+
+
+def _sentinels(file: DataFile, index: int, values: Floats) -> Bools:
+    if file.keys.missing is not None:
+        return np.isin(values, file.keys.missing)
+    found = np.isin(values, (*NEGATIVE_SENTINELS, file.form.missing.get(file.table.header[index], -999.0)))
+    high = np.isin(values, POSITIVE_SENTINELS)
+    if high.any():
+        others = values[~high & ~np.isnan(values)]
+        found |= high & (values > 5 * others.max()) if others.size else False
+    return found
+
+
+def _cell_faults(file: DataFile, index: int, values: Floats) -> list[Fault]:
+    """The faults by table row. Faulty values become NaN."""
+    faults = []
+    bad = np.isnan(values)
+    if bad.any():
+        cells = file.table.texts(index)
+        empty = np.fromiter((not cell for cell in cells), bool, len(cells))
+        if file.form.zero_where:
+            unused = empty & matching(file.table, file.form.zero_where)
+            values[unused], bad[unused], empty[unused] = 0.0, False, False
+        faults.append(Fault(np.flatnonzero(empty), "the cell is empty", f"enter a value or {_FILL}", True))
+        rows = np.flatnonzero(bad & ~empty)
+        # A cell with digits in it is a number that was not understood; filling it would hide a misread.
+        wordy = np.array(
+            [kind_of(cells[row]) == "missing" or not any(map(str.isdigit, cells[row])) for row in rows], bool
+        )
+        for at, fix, fillable in ((rows[wordy], _FILL, True), (rows[~wordy], "set decimal", False)):
+            if at.size:
+                faults.append(Fault(at, f"{cells[at[0]][:40]!r} is not a number", f"correct it or {fix}", fillable))
+    if (at := np.flatnonzero(_sentinels(file, index, values))).size:
+        fix = f"{_FILL}, or missing = [] if it is real"
+        faults.append(Fault(at, f"{values[at[0]]:g} marks missing data", fix, True))
+        values[at] = np.nan
+    return [fault for fault in faults if fault.at.size]
+
+
+def _duplicate_fix(file: DataFile, grid: Grid, first: int, second: int) -> str:
+    table = file.table
+    pair = table.only(np.array([first, second]))
+    for index, title in enumerate(table.header):
+        if table.kinds[index] == "text" and len(set(cells := pair.texts(index))) > 1:
+            return f'keep one kind of row, as with where = {{ "{title}" = "{cells[0]}" }}'
+    fix = 'remove one, or set duplicates = "first", "last", "mean" or "sum"'
+    return f"{fix}; {CLOCK_CHANGE_HINT}" if grid.clock.zone is None and grid.clock.dated else fix
+
+
+def _gap(grid: Grid, at: Ints) -> Fault:
+    clock, fix = grid.clock, f"add the rows or {_FILL}"
+    times = clock.start + at * (clock.step or 0)
+    if clock.dated and (month_days(times // DAY) == LEAP_DAY).all():
+        fix += ", or typical_year = true if the leap day was left out"
+    elif clock.dated and clock.zone is None and (times % DAY < 4 * HOUR).all():
+        fix += f"; {CLOCK_CHANGE_HINT}"
+    return Fault(at, "rows are missing before this line", fix, True)
+
+
+def _on_grid(file: DataFile, grid: Grid, track: Track) -> Track:
+    """The track with a value for each step in place of each row."""
+    count, how, lines = int(grid.steps[-1]) + 1, file.keys.duplicates, file.table.lines
+    by_row = track.values[grid.rows]
+    firsts = np.flatnonzero(np.diff(grid.steps, prepend=-1))
+    taken = np.append(firsts[1:], len(by_row)) - 1 if how == "last" else firsts
+    values = np.full(count, np.nan)
+    values[grid.steps[firsts]] = by_row[taken]
+    if how in ("mean", "sum"):
+        shares = np.diff(firsts, append=len(by_row)) if how == "mean" else 1
+        values[grid.steps[firsts]] = np.add.reduceat(by_row, firsts) / shares
+    faults = []
+    for fault in track.faults:
+        at = np.unique(grid.steps[np.isin(grid.rows, fault.at)])
+        faults.append(replace(fault, at=at[np.isnan(values[at])]))
+    if len(firsts) < len(by_row):
+        again = np.flatnonzero(np.diff(grid.steps) == 0)
+        first, second = grid.rows[again[0] : again[0] + 2]
+        fix = f"merged by duplicates = {how!r}" if how else _duplicate_fix(file, grid, first, second)
+        repeats = Fault(np.unique(grid.steps[again]), f"its time comes again on line {lines[second]}", fix, bool(how))
+        faults.append(repeats)
+    following = np.searchsorted(grid.steps, np.arange(count))
+    if len(firsts) < count:
+        faults.append(_gap(grid, np.flatnonzero(grid.steps[following] != np.arange(count))))
+    spans = None if grid.spans is None else grid.spans[following]
+    notes = (*track.notes, *grid.notes)
+    lines = lines[grid.rows[following]]
+    return replace(track, values=values, clock=grid.clock, lines=lines, faults=tuple(faults), spans=spans, notes=notes)
+
+
+def _in_row_order(file: DataFile, track: Track) -> Track:
+    table, values = file.table, track.values
+    if table.empty_lines and len(table.header) == 1:  # in a single column, an empty line is an empty cell
+        lines = np.sort(np.concatenate([table.lines, table.empty_lines]))
+        steps = np.searchsorted(lines, table.lines)
+        values = np.full(len(lines), np.nan)
+        values[steps] = track.values
+        empty = Fault(np.searchsorted(lines, table.empty_lines), "the line is empty", f"delete it or {_FILL}", True)
+        faults = (*(replace(fault, at=steps[fault.at]) for fault in track.faults), empty)
+        track = replace(track, values=values, lines=lines, faults=faults)
+    elif table.empty_lines:
+        track = replace(
+            track, notes=(*track.notes, f"empty rows are skipped, the first on line {table.empty_lines[0]}")
+        )
+    if len(values) > 12 and np.count_nonzero(values) > 6 and np.isclose(values[-1], values[:-1].sum(), rtol=1e-4):
+        track = replace(track, notes=(*track.notes, f"line {table.lines[-1]} looks like a total; if so, delete it"))
+    return replace(track, clock=stated_clock(file.keys, len(values), file.site_zone))
+
+
+def _filled(values: Floats, how: str) -> Floats:
+    good = np.flatnonzero(~np.isnan(values))
+    if how == "zero" or not good.size:
+        return np.nan_to_num(values)
+    every = np.arange(len(values))
+    if how == "linear":
+        return np.asarray(np.interp(every, good, values[good]))
+    return values[good[np.maximum(np.searchsorted(good, every, side="right") - 1, 0)]]
+
+
+def _settled(fault: Fault, values: Floats, fill: str | None) -> Fault:
+    """So far `filled` has said that a fault can be filled. From here on it says that it was."""
+    if not fault.filled or fault.fix.startswith("merged"):
+        return fault
+    if fill is None or (fill != "zero" and np.isnan(values).all()):
+        return replace(fault, filled=False)
+    return replace(fault, fix=f"filled by fill = {fill!r}")
+
+
+def _differences(track: Track, fill: str | None) -> Track:
+    """The energy in each step, from a register's readings at the steps' edges."""
+    if len(track.values) < 2:
+        raise InputError(f"{track.file}: has one reading; a cumulative series needs at least two")
+    readings = track.values if fill is None else _filled(track.values, "linear" if fill == "linear" else "previous")
+    energy = np.diff(readings)
+    last = len(energy) - 1
+    faults = [replace(fault, at=np.unique(np.minimum(fault.at, last))) for fault in track.faults]
+    if (at := np.flatnonzero(energy < 0)).size:
+        faults.append(Fault(at, "the next reading is lower", f"if the meter was reset, {_FILL}", True))
+        energy[at] = np.nan
+    lines = None if track.lines is None else track.lines[:-1]
+    return replace(track, values=energy, faults=tuple(faults), lines=lines, spans=None)
+
+
+def read_column(file: DataFile, index: int, cumulative: bool = False) -> Track:
+    table, keys = file.table, file.keys
+    values = table.parsed(index).values.copy()
+    faults = tuple(_cell_faults(file, index, values))
+    track = Track(values, Clock(), str(table.path), table.header[index], table.lines, faults, tuple(file.notes))
+    grid = file.grid(cumulative)
+    if grid and keys.start:
+        raise InputError(f"{table.path}: has timestamps, so start has no effect; use time.start, or time_column = []")
+    track = _on_grid(file, grid, track) if grid else _in_row_order(file, track)
+    if cumulative:
+        if grid and grid.spans is not None:
+            raise InputError(f"{table.path}: the readings are not evenly spaced; give one for each day or hour")
+        track = _differences(track, keys.fill)
+    return replace(
+        track,
+        values=track.values if keys.fill is None else _filled(track.values, keys.fill),
+        faults=tuple(_settled(fault, track.values, keys.fill) for fault in track.faults),
+        notes=tuple(f"{table.path.name}: {note}" for note in track.notes),
+        unit=file.stated_unit(index),
+        site=file.form.site,
+        tile=keys.tile,
+    )

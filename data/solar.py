@@ -1,0 +1,78 @@
+"""A weather file's irradiance on a tilted panel, through pvlib."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gridproof.data.arrays import Floats
+from gridproof.data.errors import InputError
+from gridproof.data.readers.formats import Site
+from gridproof.data.schema.renewables import Pv
+from gridproof.data.track import Clock
+from gridproof.data.zones import DAY, HOUR, offset_name
+
+LONGEST_STEP = 3 * HOUR  # the sun's position means nothing over longer ones
+DARK_ZENITH = 100.0  # degrees: the sun is well below the horizon for a whole hour's step
+DARK_SHARE = 0.005
+
+
+def _noon_offset(light: Floats, seconds: Floats, longitude: float) -> int:
+    """The UTC offset, to half an hour, that puts the middle of the daylight at solar noon."""
+    middle = np.angle(np.sum((light > 0) * np.exp(2j * np.pi * seconds / DAY))) / (2 * np.pi) * DAY % DAY
+    offset = middle - DAY / 2 + longitude / 360 * DAY
+    return int(np.clip(round(offset / 1800) * 1800, -14 * HOUR, 14 * HOUR))
+
+
+def on_the_panel(pv: Pv, light: Mapping[str, Floats], clock: Clock, site: Site) -> tuple[Floats, list[str]]:
+    """W/m² on the panel, and notes, from two or three of "ghi", "dni" and "dhi", or from "ghi" alone.
+
+    The sky is Hay and Davies's, and a lone GHI is split by Erbs's correlation.
+    """
+    if pv.tilt == 0 and "ghi" in light:
+        return light["ghi"], []
+    latitude = site.latitude if pv.latitude is None else pv.latitude
+    longitude = site.longitude if pv.longitude is None else pv.longitude
+    if latitude is None or longitude is None:
+        raise InputError("the weather file does not give the site; add latitude and longitude, or set tilt = 0")
+    if not clock.dated or not clock.step or clock.step > LONGEST_STEP:
+        raise InputError("a tilted panel needs weather with dates and steps of 3 h or less; use such, or set tilt = 0")
+    import pandas as pd
+    from pvlib import irradiance, solarposition
+
+    notes = []
+    some = next(iter(light.values()))
+    wall = (
+        clock.start
+        + np.arange(len(some)) * clock.step
+        + (clock.step / 2 if clock.sample_at is None else clock.sample_at)
+    )
+    offset = clock.offset
+    if offset is None:
+        offset = _noon_offset(some, wall, longitude)
+        notes.append(f"the file states no zone; its daylight fits {offset_name(offset)}, or set weather.time_zone")
+    times = pd.to_datetime(np.round(wall - offset).astype(np.int64), unit="s", utc=True)
+    sun = solarposition.ephemeris(times, latitude, longitude)
+    zenith, bearing = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
+    height = np.maximum(np.cos(np.radians(zenith)), 0.0)
+    day_of_year = times.dayofyear.to_numpy()
+    ghi = light["ghi"] if "ghi" in light else light["dhi"] + light["dni"] * height
+    if "dni" in light:
+        dni, dhi = light["dni"], light.get("dhi", np.maximum(ghi - light["dni"] * height, 0.0))
+    elif "dhi" in light:
+        dni, dhi = np.maximum(ghi - light["dhi"], 0.0) / np.maximum(height, 0.087), light["dhi"]
+    else:
+        split = irradiance.erbs(ghi, zenith, day_of_year)
+        dni, dhi = split["dni"], split["dhi"]
+    if np.nansum(ghi[zenith > DARK_ZENITH]) > DARK_SHARE * np.nansum(ghi):
+        notes.append("the file has sun while it is night at the site; check weather.time_zone and the longitude")
+    tilt = abs(latitude) if pv.tilt is None else pv.tilt
+    azimuth = (180.0 if latitude >= 0 else 0.0) if pv.azimuth is None else pv.azimuth
+    if pv.tilt is None:
+        notes.append(f"no tilt is set, so the panels are at the latitude's {tilt:.0f}°")
+    elif tilt > 10 and np.cos(np.radians(azimuth)) * np.sign(latitude) > 0.7 and abs(latitude) > 20:
+        notes.append(f"an azimuth of {azimuth:g}° faces away from the equator; south is 180")
+    top = irradiance.get_extra_radiation(day_of_year)
+    parts = irradiance.get_total_irradiance(
+        tilt, azimuth, zenith, bearing, dni, ghi, dhi, dni_extra=top, albedo=pv.albedo, model="haydavies"
+    )
+    return np.asarray(parts["poa_global"], dtype=np.float64), notes

@@ -1,0 +1,187 @@
+"""The horizon that a scenario's series share: when it starts, how long it is, and its step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gridproof.data.errors import InputError
+from gridproof.data.readers.rows import MAX_ROWS
+from gridproof.data.schema.time import Time
+from gridproof.data.track import YEARS, Clock, Track, typical_clock, year_step
+from gridproof.data.zones import DAY, HOUR, duration_name, label, offset_at, offset_name, to_utc
+
+MAX_STEPS = MAX_ROWS
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Times are in seconds. Steps are labelled on one clock without changes: the site's, as at the first step."""
+
+    steps: int
+    step: int
+    begin: int = 0  # UTC, or on the timestamps' own clock if no zone is known
+    dated: bool = False
+    zone: str | None = None
+    offset: int = 0
+    chosen: bool = False  # the scenario chose the period, so longer series may be cut to it
+    lead: str = ""  # the series that set the span
+
+    @property
+    def duration(self) -> int:
+        return self.steps * self.step
+
+    @property
+    def start(self) -> int:
+        """The first step's label."""
+        return self.begin + self.offset
+
+    def offset_of(self, clock: Clock) -> int:
+        """A clock that states no zone is taken to be the site's."""
+        return _offset(clock, self.zone)
+
+
+def _offset(clock: Clock, zone: str | None) -> int:
+    if clock.offset is not None or zone is None:
+        return clock.offset or 0
+    return offset_at(zone, clock.start)
+
+
+def subject(key: str, track: Track) -> str:
+    """What a note calls a series."""
+    return track.file.replace("\\", "/").rpartition("/")[2] or key
+
+
+def _site_zone(time: Time, tracks: Mapping[str, Track], notes: list[str]) -> str | None:
+    clocks = [track.clock for track in tracks.values()]
+    zoned = {key: track for key, track in tracks.items() if track.clock.offset is not None}
+    if time.time_zone or not zoned:
+        return time.time_zone
+    # A file that is itself in local time speaks for the site before one that only mentions a zone.
+    stated = [clock.zone for clock in clocks if clock.local_zone and clock.zone == clock.local_zone]
+    if len(zoned) < len(tracks):
+        stated += [clock.local_zone for clock in clocks if clock.local_zone]
+        sites = [track.site.longitude for track in zoned.values() if track.site and track.site.longitude is not None]
+        stated += [offset_name(round(longitude / 15) * HOUR) for longitude in sites]
+    zone = stated[0] if stated else "UTC"
+    naive = [subject(key, track) for key, track in tracks.items() if key not in zoned]
+    doubtful = any(clock.dated if clock.offset is None else clock.zone != zone for clock in clocks)
+    if naive and (doubtful or zone == "UTC"):
+        names = ", ".join(dict.fromkeys(naive))
+        notes.append(f"{names}: no time zone is stated, so {zone} is assumed; set time.time_zone if that is wrong")
+    return zone
+
+
+def _describe(key: str, track: Track) -> str:
+    step = f" of {duration_name(track.clock.step)}" if track.clock.step else ""
+    return f"{key} has {len(track.values):,} values{step}" + (f" in {subject(key, track)}" if track.file else "")
+
+
+def length_problem(key: str, track: Track, timeline: Timeline, lead: Track | None) -> str:
+    other = _describe(timeline.lead, lead) if lead and not timeline.chosen else ""
+    other = other or f"the horizon has {timeline.steps:,} steps of {duration_name(timeline.step)}"
+    fixes = "tile = true to repeat it, or step_hours if its step differs"
+    if year_step(len(track.values)) and timeline.dated:
+        fixes = "typical_year = true to match it by month and day"
+    elif track.duration > timeline.duration or len(track.values) > timeline.steps:
+        fixes = "tile = true on the shorter one, or step_hours on the one whose step differs"
+    return f"series of different lengths: {_describe(key, track)}, but {other}; make them equal, or set {fixes}"
+
+
+def _lead(tracks: Mapping[str, Track]) -> str | None:
+    """The series that sets the span: real dates before a typical year, before plain values, before the rest."""
+
+    def rank(key: str) -> tuple[int, int]:
+        track = tracks[key]
+        if track.tile:
+            return 4, -(track.duration or len(track.values) * HOUR)
+        if track.clock.dated:
+            return int(track.clock.typical), 0
+        return (2, 0) if track.clock.step is None or track.clock.stamped else (3, track.clock.step)
+
+    return min(tracks, key=rank, default=None)
+
+
+def _plain_clock(track: Track, duration: int, time: Time, dated: list[Track]) -> Clock | None:
+    """The clock of values that have only their number to go by."""
+    count, chosen = len(track.values), bool(time.start or time.days)
+    usual = round(time.step_hours * HOUR) if time.step_hours else HOUR
+    fits = {usual, *(other.clock.step for other in dated), year_step(count)}
+    if duration % count == 0 and duration // count in fits:
+        return Clock(duration // count)
+    if not chosen:
+        return None
+    if twin := next((other for other in dated if len(other.values) == count), None):
+        return replace(twin.clock, sample_at=None)
+    if (step := usual if count * usual in YEARS else year_step(count)) and (dated or time.start):
+        return typical_clock(count, step)
+    return Clock(usual) if not dated and count * usual > duration else None
+
+
+def _tiled_step(count: int, step: int) -> int:
+    """24 or 168 values are the hours of a day or a week, unless they fill one at the horizon's step."""
+    return HOUR if count in (24, 168) and count * step not in (DAY, 7 * DAY) else step
+
+
+def _span(time: Time, lead: Track | None, plain: list[Track], zone: str | None) -> tuple[int, int]:
+    """The horizon's beginning and its length."""
+    usual = round(time.step_hours * HOUR) if time.step_hours else HOUR
+    begin, duration = 0, usual
+    if lead is not None:
+        clock, count = lead.clock, len(lead.values)
+        duration = count * (clock.step or (_tiled_step(count, usual) if lead.tile else usual))
+        begin = clock.start - _offset(clock, zone) if clock.dated else clock.start
+        lengths = {len(track.values) * (year_step(len(track.values)) or 0) for track in plain}
+        if clock.typical and duration in YEARS and (other := lengths & set(YEARS) - {duration}):
+            duration = other.pop()  # plain values cannot gain or lose a leap day, but a typical year can
+            clock = typical_clock(1, duration)
+            begin = clock.start
+        if zone and duration in YEARS and clock.dated and clock.start % DAY == 0 and (clock.typical or plain):
+            begin = clock.start - offset_at(zone, clock.start)  # a whole year runs from the site's own midnight
+    if time.start:
+        start = np.array([time.start], dtype="datetime64[s]").astype(np.int64)
+        first = int((to_utc(start, zone)[0] if zone else start)[0])
+        if lead is not None and lead.clock.dated and not lead.clock.typical and not lead.tile:
+            duration += begin - first
+            if duration <= 0:
+                last = label(lead.clock.start + lead.duration)
+                raise InputError(f"time.start: {subject('the series', lead)} ends at {last}; start before that")
+        begin = first
+    return begin, round(min(time.days, 1e6) * DAY) if time.days else duration
+
+
+def _step(time: Time, tracks: Mapping[str, Track]) -> int:
+    if time.step_hours:
+        return round(time.step_hours * HOUR)
+    steps = [track.clock.step for track in tracks.values() if track.clock.step]
+    return min(steps if any(track.clock.stamped for track in tracks.values()) else [*steps, HOUR])
+
+
+def find_timeline(time: Time, tracks: Mapping[str, Track]) -> tuple[Timeline, dict[str, Track], list[str]]:
+    """The horizon, each track with a clock if one fits it, and notes. Of equal candidates the first track leads."""
+    notes: list[str] = []
+    zone, key = _site_zone(time, tracks, notes), _lead(tracks)
+    lead = None if key is None else tracks[key]
+    plain = {name: track for name, track in tracks.items() if track.clock.step is None and not track.tile}
+    stamped = [track for track in tracks.values() if (track.clock.dated or track.clock.stamped) and not track.tile]
+    begin, duration = _span(time, lead, list(plain.values()), zone)
+    clocked = dict(tracks)
+    for name, track in plain.items():
+        comparable = stamped or lead is None or len(track.values) == len(lead.values)
+        if comparable and (clock := _plain_clock(track, duration, time, stamped)):
+            clocked[name] = replace(track, clock=clock)
+    step = _step(time, clocked)
+    for name, track in tracks.items():
+        if track.tile and track.clock.step is None:
+            clocked[name] = replace(track, clock=Clock(_tiled_step(len(track.values), step)))
+    if duration % step or duration < step:
+        raise InputError(
+            f"time: the horizon of {duration_name(duration)} is not a whole number of steps of {duration_name(step)}; "
+            "change time.step_hours or time.days"
+        )
+    if duration // step > MAX_STEPS:
+        raise InputError(f"time: the horizon has more than the limit of {MAX_STEPS:,} steps; set a longer step_hours")
+    is_dated = bool(time.start) or (lead is not None and lead.clock.dated)
+    offset = offset_at(zone, begin) if zone and is_dated else 0
+    chosen = bool(time.start or time.days)
+    return Timeline(duration // step, step, begin, is_dated, zone, offset, chosen, key or ""), clocked, notes
