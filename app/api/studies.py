@@ -1,0 +1,111 @@
+"""Questions that take several solves. `gap` and `time_limit` apply to each solve."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gridproof.api.exact import ScenarioSource
+from gridproof.data.errors import InputError
+from gridproof.data.layout import is_layout
+from gridproof.data.loading import load
+from gridproof.solvers.exact.clock import Clock
+from gridproof.solvers.exact.options import Options
+from gridproof.solvers.studies.check import check_design, check_designs
+from gridproof.solvers.studies.design_file import read_designs
+from gridproof.solvers.studies.npv import StorageValue, value_store
+from gridproof.solvers.studies.pareto import Front, trace_front
+from gridproof.solvers.studies.sweep import Sweep, run_sweep
+
+Progress = Callable[[int, int], None]  # done, total
+
+
+@contextmanager
+def _study(gap: float, time_limit: float | None) -> Iterator[Options]:
+    """Options for solves that share their cuts, and that all stop at one Ctrl-C."""
+    clock = Clock()
+    with clock.catching_interrupt():
+        yield Options(gap=gap, time_limit=time_limit, within=clock, memory={})
+
+
+def check(
+    scenario: ScenarioSource,
+    design: Any = None,
+    *,
+    claimed_cost: float | None = None,
+    designs: str | Path | None = None,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Any:
+    """Judge a design, and the cost claimed for it, against the proven optimum.
+
+    `design` maps names to counts, or to "free" for the solver's choice. `designs` is instead a table file with one
+    design a row, and an optional `claimed_cost` column. For a wind-farm layout, `design` is a list of [x, y] or a
+    table file of them, and the claim is a yield.
+    """
+    if (design is None) == (designs is None):
+        raise InputError("give either one design, such as pv=3,wind=2, or a file of designs")
+    if is_layout(scenario):
+        from gridproof.data.layout import load_layout
+        from gridproof.solvers.layout.check import check_layout
+
+        return check_layout(load_layout(scenario), designs if design is None else design, claimed_cost)
+    loaded = load(scenario)
+    with _study(gap, time_limit) as options:
+        if designs is not None:
+            if claimed_cost is not None:
+                raise InputError(f"{designs}: each design has its own claim; put them in a column named claimed_cost")
+            return check_designs(loaded, read_designs(loaded, Path(designs)), options, progress)
+        if not isinstance(design, Mapping):
+            raise InputError(f"design: {design!r} is not a set of counts; write it as pv=3,wind=2")
+        return check_design(loaded, design, claimed_cost, options)
+
+
+def pareto(
+    scenario: ScenarioSource,
+    points: int = 11,
+    *,
+    method: str = "epsilon",
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Front:
+    """The front of cost against emissions, by `epsilon` constraints or a `weighted` sum, with its compromise."""
+    with _study(gap, time_limit) as options:
+        return trace_front(load(scenario), points, method, options, progress)
+
+
+def npv(
+    scenario: ScenarioSource,
+    component: str | None = None,
+    *,
+    energy: Sequence[float] | None = None,
+    power: Sequence[float] | None = None,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> StorageValue:
+    """What a store is worth at its best size, and over a table of `energy` (kWh) by `power` (kW).
+
+    `component` may be left out if there is one store. An empty `energy` skips the table.
+    """
+    with _study(gap, time_limit) as options:
+        return value_store(load(scenario), component, options, energy, power, progress)
+
+
+def sweep(
+    scenario: ScenarioSource,
+    vary: Mapping[str, Sequence[Any]],
+    *,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Solve every combination of the values in `vary`, whose keys are dotted, as in "battery.capital_cost"."""
+    with _study(gap, time_limit) as options:
+        return run_sweep(load(scenario), vary, options, workers, scheduler, progress)

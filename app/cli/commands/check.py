@@ -1,0 +1,49 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gridproof.cli import common
+
+
+def check(
+    scenario: common.ScenarioArgument,
+    design: Annotated[
+        str | None,
+        typer.Option(help="Counts, as in pv=3,wind=2; NAME=free lets the solver choose. Layouts: x1=,y1=,..."),
+    ] = None,
+    claimed_cost: Annotated[float | None, typer.Option(help="The cost a year, or a layout's yield, to test.")] = None,
+    designs: Annotated[Path | None, typer.Option(help="A table with one design a row, or a layout's x and y.")] = None,
+    gap: common.GapOption = 1e-6,
+    time_limit: common.TimeLimitOption = None,
+    out: common.OutOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Judge a design, and the cost claimed for it, against the optimum."""
+    from gridproof.api import studies
+    from gridproof.cli import layout_text, study_text
+    from gridproof.cli.values import parse_design
+    from gridproof.solvers.studies.check import Check, CheckTable
+
+    common.check_out(out)
+    counts = design if design is None or "=" not in design else parse_design(design)
+    with common.progress_bar("Checking") as progress:
+        result = studies.check(
+            scenario,
+            counts,
+            claimed_cost=claimed_cost,
+            designs=designs,
+            gap=gap,
+            time_limit=time_limit,
+            progress=progress,
+        )
+
+    def show() -> None:
+        if isinstance(result, Check):
+            study_text.show_check(result)
+        elif isinstance(result, CheckTable):
+            study_text.show_checks(result)
+        else:
+            layout_text.show_check(result)
+
+    common.emit(result, show, as_json, out)

@@ -1,0 +1,38 @@
+from typing import Annotated
+
+import typer
+
+from gridproof.cli import common
+from gridproof.cli.values import parse_values
+from gridproof.data.errors import InputError
+
+
+def sweep(
+    scenario: common.ScenarioArgument,
+    vary: Annotated[
+        list[str],
+        typer.Option(help="KEY=1,2,5 or KEY=FIRST:LAST:COUNT, as in battery.capital_cost=200:400:5. Repeatable."),
+    ],
+    gap: common.GapOption = 1e-6,
+    time_limit: common.TimeLimitOption = None,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
+    out: common.OutOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Solve a grid over any numbers of a scenario."""
+    from gridproof.api import studies
+    from gridproof.cli.study_text import show_sweep
+
+    common.check_out(out)
+    axes: dict[str, list[float]] = {}
+    for axis in vary:
+        key, _, values = (part.strip() for part in axis.rpartition("="))
+        if not key or key in axes:
+            raise InputError(f"--vary: cannot read {axis!r}; give each key once, as in battery.capital_cost=200,300")
+        axes[key] = parse_values(values, f"--vary {key}")
+    with common.progress_bar("Cells") as progress:
+        result = studies.sweep(
+            scenario, axes, gap=gap, time_limit=time_limit, workers=workers, scheduler=scheduler, progress=progress
+        )
+    common.emit(result, lambda: show_sweep(result), as_json, out)

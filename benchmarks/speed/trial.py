@@ -1,0 +1,48 @@
+"""One timed solve in a fresh process, so that its peak memory is its own. Prints a JSON object."""
+
+import json
+import re
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from gridproof.benchmarks.speed.stretching import finer, longer
+from gridproof.data.loading import load
+from gridproof.data.scenario import Scenario
+
+
+def peak_megabytes() -> float | None:
+    """Only Linux tells a process's own peak."""
+    status = Path("/proc/self/status")
+    found = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(found[1]) / 1024 if found else None
+
+
+def _gridproof(scenario: Scenario, gap: float, time_limit: float) -> dict[str, Any]:
+    from gridproof.solvers.exact.solve import Options, solve_exact
+
+    result = solve_exact(scenario, Options(gap=gap, time_limit=time_limit))
+    objective = result.objective if result.status == "optimal" else None
+    return {"seconds": result.seconds["solve"], "objective": objective, "method": result.method, "gap": result.gap}
+
+
+def _pypsa(scenario: Scenario, gap: float, time_limit: float) -> dict[str, Any]:
+    from gridproof.benchmarks.speed.pypsa_twin import Twin, untranslatable
+
+    if feature := untranslatable(scenario):
+        return {"skipped": f"no PyPSA translation for {feature}"}
+    began = time.perf_counter()
+    objective = Twin(scenario).solve(gap, time_limit)
+    return {"seconds": time.perf_counter() - began, "objective": objective}
+
+
+def main(tool: str, source: str, gap: float, time_limit: float, times: int, parts: int) -> None:
+    scenario = load(source)
+    scenario = longer(scenario, times) if times > 1 else finer(scenario, parts) if parts > 1 else scenario
+    figures = {"gridproof": _gridproof, "pypsa": _pypsa}[tool](scenario, gap, time_limit)
+    print("\n" + json.dumps(figures | {"megabytes": peak_megabytes()}))
+
+
+if __name__ == "__main__":
+    main(*json.loads(sys.argv[1]))

@@ -1,0 +1,210 @@
+"""Judging someone else's design, and the cost claimed for it, against the proven optimum."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from gridproof.data.errors import AuditError, InputError
+from gridproof.data.outcome import RESULT_FORMAT, Outcome
+from gridproof.data.scenario import Scenario
+from gridproof.data.schema.sizing import CountRange
+from gridproof.models.audit import design_faults
+from gridproof.solvers.exact.solve import Options, solve_exact
+from gridproof.solvers.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FREE = "free"
+CLAIM_TOLERANCE = 1e-4  # claims are printed rounded
+PRINTED_PRECISION = 5e-6  # of a continuous count given to six significant digits
+
+Design = Mapping[str, float | str]
+
+
+@dataclass(frozen=True, eq=False)
+class Check(Outcome):
+    """One design beside the optimum. `priced` is its best dispatch, and `reference` the scenario's own solve."""
+
+    verdict: str
+    feasible: bool | None  # None if time ran out before either was shown
+    objective: float | None
+    optimum: float | None
+    bound: float | None
+    excess: float | None
+    design: dict[str, float | str]
+    claimed_cost: float | None
+    explanation: list[str] = field(repr=False)
+    priced: Result | None = field(repr=False)
+    reference: Result = field(repr=False)
+
+    def summary(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("priced", "reference")}
+
+    def to_dict(self) -> dict[str, Any]:
+        solves = {"priced": self.priced and self.priced.to_dict(), "reference": self.reference.to_dict()}
+        return {"format": RESULT_FORMAT, "command": "check", "name": self.reference.name} | self.summary() | solves
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any], dispatch: pd.DataFrame | None = None) -> Check:
+        solves = {
+            "priced": saved["priced"] and Result.from_dict(saved["priced"], dispatch),
+            "reference": Result.from_dict(saved["reference"]),
+        }
+        return cls(**{key: saved[key] for key in cls.__dataclass_fields__} | solves)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        import pandas as pd
+
+        rows = [(name, count, self.reference.design.get(name)) for name, count in self.design.items()]
+        beside = pd.DataFrame(rows, columns=["component", "checked", "best_found"])
+        return {"designs": beside} | (self.priced.tables() if self.priced else {})
+
+
+@dataclass(frozen=True, eq=False)
+class CheckTable(Outcome):
+    """Many designs beside one optimum. Each row has a `Check`'s plain fields, and the `line` that it came from."""
+
+    rows: list[dict[str, Any]]
+    reference: Result
+
+    def to_dict(self) -> dict[str, Any]:
+        best = self.reference
+        head = {"format": RESULT_FORMAT, "command": "check", "name": best.name, "optimum": best.objective}
+        return head | {"bound": best.bound, "designs": self.rows, "reference": best.to_dict()}
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> CheckTable:
+        return cls(saved["designs"], Result.from_dict(saved["reference"]))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        import pandas as pd
+
+        keys = ("line", "verdict", "feasible", "objective", "excess", "claimed_cost")
+        rows = [
+            {key: row[key] for key in keys}
+            | {f"design.{name}": count for name, count in row["design"].items()}
+            | {"explanation": " ".join(row["explanation"])}
+            for row in self.rows
+        ]
+        return {"designs": pd.DataFrame(rows)}
+
+
+def design_problems(scenario: Scenario, design: Design, claimed_cost: float | None) -> list[str]:
+    """What makes a design unreadable. One that is merely out of range is read, and judged infeasible."""
+    problems = []
+    for name, count in design.items():
+        if name not in scenario.sizes:
+            close = difflib.get_close_matches(name, scenario.sizes, 1)
+            hint = f"did you mean {close[0]}?" if close else f"use {', '.join(scenario.sizes)}"
+            problems.append(f"{name!r} has no count in this scenario; {hint}")
+        elif count != FREE and not (isinstance(count, Real) and 0 <= float(count) < math.inf):
+            problems.append(f"{name} = {count!r} is not a count; give a number from 0, or {FREE}")
+    for name, sizing in scenario.sizes.items():
+        if sizing.is_decision and name not in design:
+            problems.append(f"{name} is missing; add {name}=COUNT, or {name}={FREE} to let the solver choose it")
+    if claimed_cost is not None and not math.isfinite(claimed_cost):
+        problems.append(f"the claimed cost is {claimed_cost}; give a cost per year")
+    return problems
+
+
+def check_design(
+    scenario: Scenario, design: Design, claimed_cost: float | None, options: Options, reference: Result | None = None
+) -> Check:
+    """Price a design under its best dispatch. `reference` is the scenario's own solve, if it is already known."""
+    if problems := design_problems(scenario, design, claimed_cost):
+        raise InputError(*(f"{scenario.path or scenario.name}: design: {problem}" for problem in problems))
+    reference = reference or solve_exact(scenario, replace(options, explain=False))
+    given = {name: float(count) for name, count in design.items() if count != FREE}
+    fixed = {name: sizing.bounds[0] for name, sizing in scenario.sizes.items() if name not in design} | given
+    # Limits that involve a free count are left to the solver.
+    chosen = {name: sizing.bounds[0] for name, sizing in scenario.sizes.items()} | fixed
+    judged = scenario if len(fixed) == len(chosen) else scenario.with_spec(limits={}, min_renewable_ratio=None)
+    explanation = [f"{fault}." for fault in design_faults(judged, chosen)]
+    priced = None if explanation else _price(scenario, fixed, options)
+    explanation += priced.explanation if priced else []
+
+    objective, optimum, bound = priced and priced.objective, reference.objective, reference.bound
+    excess = None
+    if objective is not None:
+        if reference.status == "infeasible" or (bound is not None and objective < bound - 1e-6 * max(abs(bound), 1)):
+            raise AuditError(f"a design of {scenario.name!r} costs {objective!r}, below the proven bound {bound!r}")
+        optimum = objective if optimum is None else min(optimum, objective)
+        bound = None if bound is None else min(bound, optimum)
+        excess = (objective - optimum) / abs(optimum) if optimum else None if objective else 0.0
+    verdict = _verdict(priced, reference, options.gap)
+    if claimed_cost is not None:
+        verdict = _claim_verdict(claimed_cost, priced, reference, explanation) or verdict
+    feasible = None if priced and priced.status == "no_solution" else objective is not None
+    shown: dict[str, float | str] = {name: fixed.get(name, FREE) for name in scenario.sizes}
+    shown |= priced.design if priced else {}
+    return Check(
+        verdict, feasible, objective, optimum, bound, excess, shown, claimed_cost, explanation, priced, reference
+    )
+
+
+def _price(scenario: Scenario, counts: dict[str, float], options: Options) -> Result:
+    """An optimal continuous count sits on the edge of feasibility, so its last printed digit gets some benefit."""
+    rounded = {
+        name: CountRange(min=count, max=min(count * (1 + PRINTED_PRECISION), size.bounds[1]), integer=False)
+        for name, count in counts.items()
+        if not (size := scenario.sizes[name]).integer and 0 < count < size.bounds[1]
+    }
+    exact = solve_exact(scenario.with_counts(counts), replace(options, explain=not rounded))
+    if exact.status != "infeasible" or not rounded:
+        return exact
+    eased = solve_exact(scenario.with_counts(counts | rounded), replace(options, explain=False))
+    if eased.objective is None:
+        return solve_exact(scenario.with_counts(counts), options)
+    note = f"Feasible only with {', '.join(rounded)} raised by up to {PRINTED_PRECISION:g} of itself, within rounding."
+    return replace(eased, explanation=[note])
+
+
+def _verdict(priced: Result | None, reference: Result, gap: float) -> str:
+    if priced is None or priced.status == "infeasible":
+        return "infeasible"
+    if priced.objective is None:
+        return "undecided"
+    proof = reference.objective if reference.status == "optimal" else reference.bound
+    if proof is not None and priced.objective - proof <= max(gap * abs(priced.objective), 1e-9 * max(abs(proof), 1)):
+        return "optimal"
+    beaten = reference.objective is not None and priced.bound is not None and priced.bound > reference.objective
+    return "suboptimal" if beaten else "undecided"
+
+
+def _claim_verdict(claim: float, priced: Result | None, reference: Result, explanation: list[str]) -> str | None:
+    slack = CLAIM_TOLERANCE * abs(claim) + 1e-9
+    if reference.bound is not None and claim < reference.bound - slack:
+        explanation.append(f"No feasible design costs less than {reference.bound:,.2f}; the claim is {claim:,.2f}.")
+        return "impossible"
+    if priced is None or priced.objective is None:
+        return None
+    if claim > priced.objective + slack or (priced.bound is not None and claim < priced.bound - slack):
+        explanation.append(f"Under its best dispatch the design costs {priced.objective:,.2f}, not {claim:,.2f}.")
+        return "misreported"
+    return None
+
+
+def check_designs(
+    scenario: Scenario,
+    designs: Mapping[int, tuple[Design, float | None]],
+    options: Options,
+    progress: Callable[[int, int], None] | None = None,
+) -> CheckTable:
+    """Judge designs and their claims, given by line number, solving the optimum once and each design once."""
+    reference = solve_exact(scenario, replace(options, explain=False))
+    known: dict[tuple[Any, ...], dict[str, Any]] = {}
+    rows = []
+    for line, (design, claim) in designs.items():
+        key = (*design.items(), claim)
+        if key not in known:
+            known[key] = check_design(scenario, design, claim, options, reference).summary()
+        rows.append({"line": line} | known[key])
+        if progress:
+            progress(len(rows), len(designs))
+    return CheckTable(rows, reference)
