@@ -1,13 +1,17 @@
 """A problem to compare algorithms on, and the dedicated solver that they are measured against."""
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from gridproof.benchmarks.comparison.reference import Reference, best_dispatch, solve_reference
+import numpy as np
+
+from gridproof.benchmarks.comparison.reference import Reference, best_dispatch, solve_reference, stopping_on_interrupt
 from gridproof.data.errors import InputError
 from gridproof.data.layout.schema import LayoutCase
 from gridproof.data.scenario import Scenario
+from gridproof.solvers.exact.clock import Clock
 from gridproof.solvers.exact.options import Options
 from gridproof.solvers.heuristics.problem import Problem
 from gridproof.solvers.heuristics.run import Run
@@ -69,6 +73,8 @@ class LayoutContest(Contest):
     def __init__(self, case: LayoutCase, turbines: int | None, options: Options) -> None:
         from gridproof.solvers.layout.black_box import LayoutProblem
 
+        if not 0 < (options.time_limit or 0) < math.inf:
+            raise InputError(f"time limit is {options.time_limit}; a layout needs a finite number of seconds above 0")
         self.problem = self.farm = LayoutProblem(case, turbines)
         self.case, self.options = case, options
         self.name, self.unit = f"{case.name}, {self.farm.turbines} turbines", case.unit
@@ -76,4 +82,10 @@ class LayoutContest(Contest):
         self.input_hash = hashlib.sha256(keys.encode()).hexdigest()
 
     def reference(self) -> Reference:
-        return Reference("no_solution", None, self.farm.bound, "wake-free bound", 0.0)
+        from gridproof.solvers.layout.placing import place
+
+        with stopping_on_interrupt() as clock:
+            found = place(self.case, self.farm.turbines, Clock(self.options.time_limit, clock))
+        design = self.farm.describe(np.ravel(found.layout))
+        answer = found.status, found.objective, found.bound, "the layout search", found.seconds["solve"]
+        return Reference(*answer, design, notes=found.notes)

@@ -1,7 +1,8 @@
 """What the runs are measured against."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -47,15 +48,21 @@ class Reference:
             )
 
 
+@contextmanager
+def stopping_on_interrupt() -> Iterator[Clock]:
+    """A solver takes Ctrl-C to mean "enough" and returns its best. Here it must end the whole comparison."""
+    clock = Clock()
+    with clock.catching_interrupt():
+        yield clock
+    if clock.interrupted:
+        raise KeyboardInterrupt
+
+
 def solve_reference(scenario: Scenario, options: Options) -> Reference:
     from gridproof.solvers.exact.solve import solve_exact
 
-    clock = Clock(None)
-    with clock.catching_interrupt():
-        result = solve_exact(scenario, replace(options, within=clock))
-    if clock.interrupted:  # a solve takes Ctrl-C to mean "enough", but here it means "stop"
-        raise KeyboardInterrupt
-    return Reference.of(result)
+    with stopping_on_interrupt() as clock:
+        return Reference.of(solve_exact(scenario, replace(options, within=clock)))
 
 
 def best_dispatch(

@@ -7,6 +7,8 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gridproof.benchmarks.comparison.contest import Contest
 from gridproof.benchmarks.comparison.reference import Reference
 from gridproof.benchmarks.comparison.result import Comparison
@@ -40,7 +42,7 @@ class Rules:
             if value is None and key in ("evaluations", "iterations", "penalty"):
                 continue
             if isinstance(value, Integral if whole else Real) and least <= float(value) < math.inf:
-                object.__setattr__(self, key, (int if whole else float)(value))  # NumPy's numbers are not JSON
+                object.__setattr__(self, key, np.asarray(value).item())  # NumPy's numbers are not JSON
             else:
                 problems.append(f"{key} is {value!r}; give a {'whole ' * whole}number of at least {least}")
         if problems:

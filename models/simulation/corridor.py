@@ -1,14 +1,13 @@
 """The levels that a store must stay between to meet its obligations later."""
 
 import numpy as np
-from numba import njit
 
 from gridproof.data.arrays import Floats
-from gridproof.models.simulation.kernel import BASE, CAP, SCALE, START, fill, inlined
+from gridproof.models.simulation.kernel import BASE, CAP, SCALE, START, compiled, fill, uncounted
 from gridproof.models.simulation.ports import GRID, SHED, STORE, Records
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def plan_corridor(ports: Records, steps: Records, load: Floats, work: Floats, first: int, cautious: bool) -> Floats:
     """`corridor[step, store, floor or ceiling, design]`, for the level at the end of each step from `first`.
 
@@ -52,13 +51,13 @@ def plan_corridor(ports: Records, steps: Records, load: Floats, work: Floats, fi
     return corridor
 
 
-@inlined
+@uncounted
 def _keep(corridor: Floats, step: int, lane: int, floor: Floats, ceiling: Floats) -> None:
     for p in range(len(floor)):
         corridor[step, lane, 0, p], corridor[step, lane, 1, p] = floor[p], ceiling[p]
 
 
-@inlined
+@uncounted
 def _headroom(
     ports: Records, now: Records, load: float, store: int, work: Floats, cautious: bool, spare: Floats, outlet: Floats
 ) -> None:

@@ -1,10 +1,9 @@
 """The rule for the commonest system in one fused loop: free renewables, at most one store and one plain unit."""
 
 import numpy as np
-from numba import njit
 
 from gridproof.data.arrays import Floats
-from gridproof.models.simulation.kernel import BREACH, CAP, COST, EMISSIONS, HELD, SCALE
+from gridproof.models.simulation.kernel import BREACH, CAP, COST, EMISSIONS, HELD, SCALE, compiled
 from gridproof.models.simulation.ports import ABSENT, GRID, RENEWABLE, SHED, STORE, UNIT, Ports, Records
 
 
@@ -25,7 +24,7 @@ def island_rows(ports: Ports) -> tuple[int, int, int] | None:
     return store, unit, shed
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def dispatch_island(
     ports: Records,
     steps: Records,

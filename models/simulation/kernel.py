@@ -6,7 +6,8 @@ that range.
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -23,12 +24,19 @@ SCALE, CAP, BASE, COUNT, START, HELD, FLOW, LOW, HIGH = range(PLANES)
 TOTALS = 6
 COST, EMISSIONS, BREACH, SCRATCH, NET = range(5)  # NET is the first of two buses
 
-# Without reference counts, a view of an array costs nothing.
-inlined = njit(cache=True, error_model="numpy", forceinline=True, _nrt=False)
-compiled = njit(cache=True, error_model="numpy", _nrt=False)
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@compiled
+def compiled(function: Function) -> Function:
+    return cast(Function, njit(cache=True, error_model="numpy")(function))
+
+
+def uncounted(function: Function) -> Function:
+    """Compiled without reference counts: it cannot make an array, and a view of one costs nothing."""
+    return cast(Function, njit(cache=True, error_model="numpy", forceinline=True, _nrt=False)(function))
+
+
+@uncounted
 def size_up(ports: Records, counts: Floats, starts: Floats, work: Floats) -> None:
     """Each port's ratings and first state in each design."""
     for row in range(len(ports)):
@@ -53,12 +61,12 @@ def size_up(ports: Records, counts: Floats, starts: Floats, work: Floats) -> Non
             work[COUNT, row, p], work[START, row, p], work[HELD, row, p] = count, held, held
 
 
-@inlined
+@uncounted
 def _fewest_units(port: Any, power: float) -> float:
     return float(np.ceil(power / port.unit - 1e-12))
 
 
-@inlined
+@uncounted
 def _open_store(port: Any, row: int, work: Floats, floor: Floats, ceiling: Floats) -> None:
     """The powers that leave the level between `floor` and `ceiling`, as far as the store's rate allows."""
     held, leak, rate = work[HELD, row], work[BASE, row], work[CAP, row]
@@ -73,7 +81,7 @@ def _open_store(port: Any, row: int, work: Floats, floor: Floats, ceiling: Float
         flow[p] = max(min(0.0, high[p]), low[p])
 
 
-@inlined
+@uncounted
 def _open(port: Any, now: Any, row: int, work: Floats, hours: float) -> None:
     """The range of any other port in this step. Renewables start at the top of it, the rest as near zero as it lets."""
     flow, low, high, held = work[FLOW, row], work[LOW, row], work[HIGH, row], work[HELD, row]
@@ -87,7 +95,7 @@ def _open(port: Any, now: Any, row: int, work: Floats, hours: float) -> None:
             high[p], low[p] = min(high[p], held[p] / hours), max(low[p], -held[p] / hours)
 
 
-@inlined
+@uncounted
 def _follow(port: Any, row: int, work: Floats, setpoint: Floats, hours: float) -> None:
     """Start from set-points, each from 0 to 1."""
     flow, low, high, held = work[FLOW, row], work[LOW, row], work[HIGH, row], work[HELD, row]
@@ -104,7 +112,7 @@ def _follow(port: Any, row: int, work: Floats, setpoint: Floats, hours: float) -
                 flow[p] = 0.0 if flow[p] < port.least / 2 else max(flow[p], _fewest_units(port, flow[p]) * port.least)
 
 
-@inlined
+@uncounted
 def _cap_by_room(ports: Records, bus: int, gain: float, work: Floats, totals: Floats) -> None:
     """Cut each wish to what `bus` can absorb or supply, given `gain` kW there for each kW wished."""
     wish, net = totals[SCRATCH], totals[NET + bus]
@@ -122,7 +130,7 @@ def _cap_by_room(ports: Records, bus: int, gain: float, work: Floats, totals: Fl
             wish[p] = min(wish[p], max(room, 0.0) / abs(gain))
 
 
-@inlined
+@uncounted
 def _move(ports: Records, side: float, move: Any, work: Floats, totals: Floats, tolerance: float) -> None:
     """Move one port as far towards balancing a bus as it can go."""
     port, action = ports[move.port], move.action
@@ -148,26 +156,26 @@ def _move(ports: Records, side: float, move: Any, work: Floats, totals: Floats, 
     _inject(port, side, change, totals)
 
 
-@inlined
+@uncounted
 def fill(values: Floats, value: float) -> None:
     for p in range(len(values)):
         values[p] = value
 
 
-@inlined
+@uncounted
 def _add(total: Floats, values: Floats, weight: float) -> None:
     for p in range(len(total)):
         total[p] += weight * values[p]
 
 
-@inlined
+@uncounted
 def _inject(port: Any, side: float, power: Floats, totals: Floats) -> None:
     _add(totals[NET + port.bus], power, 1.0)
     if port.coupled:
         _add(totals[NET + 1 - port.bus], power, side)
 
 
-@inlined
+@uncounted
 def _sell(port: Any, row: int, grid: int, work: Floats) -> None:
     flow, high, trade, limit = work[FLOW, row], work[HIGH, row], work[FLOW, grid], work[LOW, grid]
     least = 0.0 if port.must_run else port.least
@@ -178,7 +186,7 @@ def _sell(port: Any, row: int, grid: int, work: Floats) -> None:
         flow[p] = power
 
 
-@inlined
+@uncounted
 def _on_curve(port: Any, table: Floats, generated: float) -> float:
     value: float = port.a + (port.b + port.c * generated) * generated
     if port.knots:
@@ -192,7 +200,7 @@ def _on_curve(port: Any, table: Floats, generated: float) -> float:
     return value
 
 
-@inlined
+@uncounted
 def _close_unit(port: Any, now: Any, table: Floats, row: int, work: Floats, totals: Floats, tolerance: float) -> None:
     flow, held, count, cost = work[FLOW, row], work[HELD, row], work[COUNT, row], totals[COST]
     must_run, running_cost, start_cost = port.must_run, port.running_cost, port.start_cost
@@ -212,7 +220,7 @@ def _close_unit(port: Any, now: Any, table: Floats, row: int, work: Floats, tota
                 totals[EMISSIONS, p] += port.curve_emissions * value
 
 
-@inlined
+@uncounted
 def _close_store(port: Any, row: int, due: bool, work: Floats, breach: Floats, tolerance: float) -> None:
     flow, held, start, usable = work[FLOW, row], work[HELD, row], work[START, row], work[SCALE, row]
     into, out_of = port.into, port.out_of
@@ -223,7 +231,7 @@ def _close_store(port: Any, row: int, due: bool, work: Floats, breach: Floats, t
         held[p] = max(level, 0.0)
 
 
-@compiled
+@uncounted
 def dispatch(
     ports: Records,
     steps: Records,

@@ -49,6 +49,7 @@ class _Order:
     def __init__(self, ports: Ports, from_setpoints: bool) -> None:
         self.ports, self.repairing = ports, from_setpoints
         self.coupled = np.flatnonzero(ports.fixed["coupled"]).tolist()
+        self.slack = next(iter(ports.rows(GRID)), None) if from_setpoints else None
         self.cost = [self._full_load_cost(row) for row in range(len(ports.names))]
         makers = [self.cost[row] for row in ports.rows(UNIT, 0) + ports.rows(GRID)]
         for row in self.coupled:
@@ -72,7 +73,7 @@ class _Order:
 
     def raising(self, bus: int) -> Records:
         ports, cost = self.ports, self.cost
-        moves = [_Move(RAISE, row, 0 if self.repairing else 3, cost[row]) for row in ports.rows(GRID, bus)]
+        moves = [_Move(RAISE, row, 0 if row == self.slack else 3, cost[row]) for row in ports.rows(GRID, bus)]
         moves += [_Move(RAISE, row, 1) for row in ports.rows(STORE, bus)]
         moves += [_Move(RAISE, row, 2) for row in ports.rows(RENEWABLE, bus) if self.repairing]
         moves += [_Move(RAISE, row, 3, cost[row]) for row in self._units(bus)]
@@ -85,15 +86,18 @@ class _Order:
 
     def lowering(self, bus: int) -> Records:
         ports, cost = self.ports, self.cost
-        moves = [_Move(LOWER, row, 0) for row in ports.rows(SHED, bus) if self.repairing]
+        moves = [_Move(LOWER, row, 4, np.inf) for row in ports.rows(SHED, bus) if self.repairing]
         moves += [_Move(LOWER, row, 4 if self.repairing else 1, -cost[row]) for row in self._units(bus)]
         moves += [_Move(LOWER, row, 3) for row in ports.rows(STORE, bus)]
         moves += [_Move(LOWER, row, 5, -cost[row]) for row in ports.rows(RENEWABLE, bus)]
         moves += [_Move(LOWER, row, 5) for row in ports.rows(DUMP, bus)]
         for row in ports.rows(GRID, bus):
             refund = ports.steps["refund"][:, row]
-            tier = np.where(refund > 0, 2.0, 5.0) if self.repairing else 5
-            moves += [_Move(LOWER_TO_ZERO, row, 1, -cost[row]), _Move(LOWER, row, tier, -refund)]
+            tier = np.where(refund > 0, 2.0, 5.0) if row == self.slack else 5
+            moves += [
+                _Move(LOWER_TO_ZERO, row, 1 if self.slack in (row, None) else 4, -cost[row]),
+                _Move(LOWER, row, tier, -refund),
+            ]
         return self._sorted(moves, bus)
 
     def lowering_coupled(self, bus: int) -> Records:

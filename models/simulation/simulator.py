@@ -22,15 +22,16 @@ NO_RECORD = np.zeros((0, 0, 0))
 
 
 def steered_rows(ports: Ports) -> list[int]:
-    """The ports whose power is a real choice. The grid takes up the slack, or the first store where there is none."""
-    rows = ports.rows(UNIT)
+    """The ports whose power is a real choice. The first grid takes up the slack, or the first store without one."""
+    grids, price = ports.rows(GRID), ports.steps["price"]
+    rows = ports.rows(UNIT) + grids[1:]
     for bus in range(len(ports.load)):
         rows += ports.rows(STORE, bus)[0 if ports.rows(GRID, bus) else 1 :]
-    if ports.steps["price"][:, ports.rows(GRID)].min(initial=0) < 0:
-        rows += ports.rows(RENEWABLE)
-    elif rows or ports.rows(GRID):
-        rows += [row for row in ports.rows(RENEWABLE) if ports.steps["price"][:, row].max() > 0]
-    return sorted(rows + (ports.rows(SHED) if ports.rows(UNIT) or ports.rows(GRID) else []))
+    if grids or ports.rows(UNIT):
+        paid_to_buy, rationed = (price[:, grids] < 0).any(), (ports.fixed["allowance"][grids] < np.inf).any()
+        rows += [row for row in ports.rows(RENEWABLE) if paid_to_buy or rationed or price[:, row].max() > 0]
+        rows += ports.rows(SHED)
+    return sorted(rows)
 
 
 class Simulator:

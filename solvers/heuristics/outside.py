@@ -14,12 +14,12 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from gridproof.data.errors import AuditError, InputError
-from gridproof.solvers.heuristics.algorithm import Rng, drive
+from gridproof.solvers.heuristics.algorithm import Rng, Search, drive
 from gridproof.solvers.heuristics.evaluator import Evaluator
 
 
@@ -68,7 +68,7 @@ class Outside:
             with redirect_stdout(sys.stderr):  # what it prints must not land in the JSON
                 search = self.function(box, rng, **self.settings)
                 if inspect.isgenerator(search):
-                    drive(search, box)
+                    drive(cast(Search, search), box)
         except AuditError:
             raise
         except InputError as error:

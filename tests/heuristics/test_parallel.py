@@ -1,0 +1,147 @@
+"""Real processes, killed on purpose. The Dask scheduler and its workers are started here, on loopback."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import gridproof
+from gridproof import InputError
+from gridproof.solvers import parallel
+from gridproof.solvers.parallel import run_all
+
+VILLAGE = Path(__file__).parent / "stored" / "village.toml"
+SLOW = """
+import time
+
+def slow(problem, rng):
+    problem(problem.sample(rng, 50))
+    time.sleep(0.2)
+"""
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Start `python -m ...` in the test's folder, and end it afterwards."""
+    started = []
+
+    def launch(*arguments, **options):
+        options = {"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL} | options
+        started.append(subprocess.Popen([sys.executable, "-m", *map(str, arguments)], text=True, **options))
+        return started[-1]
+
+    yield launch
+    for process in started:
+        with process:
+            process.kill()
+
+
+def slow_comparison(folder, runs):
+    (folder / "mine.py").write_text(SLOW)
+    options = ["--algorithms", "mine:slow,pso", "--runs", runs, "--evaluations", 100, "--store", "runs.jsonl", "--json"]
+    return ["gridproof", "compare", VILLAGE, *options]
+
+
+def stored(folder):
+    path = folder / "runs.jsonl"
+    lines = path.read_text().split("\n")[1:-1] if path.exists() else []
+    return [(entry["algorithm"], entry["number"]) for entry in map(json.loads, lines)]
+
+
+def assert_whole(folder, output, runs):
+    """Each run is there once, and is what one process would have made."""
+    assert sorted(stored(folder)) == [(label, number) for label in ("mine:slow", "pso") for number in range(runs)]
+    twins = {"mine:slow": lambda problem, rng: problem(problem.sample(rng, 50)), "pso": "pso"}
+    alone = gridproof.compare(VILLAGE, twins, runs=runs, evaluations=100, workers=1)
+    for label, entry in json.loads(output)["algorithms"].items():
+        assert [run["point"] for run in entry["runs"]] == [run["point"] for run in alone.algorithms[label]["runs"]]
+
+
+def test_a_script_needs_no_guard_and_a_worker_keeps_its_object(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "from gridproof.solvers.parallel import run_all\n"
+        "answers = dict(run_all(lambda seen, n: seen.append(n) or (n * n, len(seen)), [], range(9), workers=2))\n"
+        "print([answers[n][0] for n in range(9)], max(count for _, count in answers.values()) >= 5)\n"
+    )
+    printed = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert printed.stdout == "[0, 1, 4, 9, 16, 25, 36, 49, 64] True\n"
+
+
+def test_errors_and_crashes_in_workers_reach_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        list(run_all(lambda _, n: 1 / n, None, range(4), workers=2))
+    with pytest.raises(InputError, match="ended abruptly"):
+        list(run_all(lambda _, n: os._exit(1), None, range(4), workers=2))
+    with pytest.raises(InputError, match="set workers to 1"):
+        run_all(lambda shared, n: n, (n for n in ()), range(4), workers=2)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("ending", ["SIGKILL", "SIGINT"])
+def test_an_ended_comparison_leaves_no_process_and_resumes(tmp_path, start, ending):
+    psutil = pytest.importorskip("psutil")
+    line = [*slow_comparison(tmp_path, 12), "--workers", 2]
+    first = start(*line)
+    wait_until(lambda: len(stored(tmp_path)) >= 3)
+    children = psutil.Process(first.pid).children(recursive=True)
+    first.send_signal(getattr(signal, ending))
+    first.communicate(timeout=60)  # returns only once every process that shares its output has gone
+    kept = len(stored(tmp_path))
+
+    def gone(child):
+        try:
+            return child.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_until(lambda: all(map(gone, children)), 30)
+    assert len(children) >= 2 and 3 <= kept < 24
+    output = start(*line).communicate()[0]
+    assert json.loads(output)["resumed"] == kept
+    assert_whole(tmp_path, output, 12)
+
+
+def test_a_cluster_survives_the_death_of_a_worker(tmp_path, start):
+    distributed = pytest.importorskip("distributed")
+    elsewhere, card = tmp_path / "cluster", tmp_path / "scheduler.json"  # the workers cannot see mine.py
+    elsewhere.mkdir()
+    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", card]
+    start("dask", "scheduler", "--port", 0, *quiet, cwd=elsewhere)
+    wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
+    address = json.loads(card.read_text())["address"]
+    workers = [start("dask", "worker", "--no-nanny", "--nthreads", 1, *quiet, cwd=elsewhere) for _ in range(2)]
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+
+    comparison = start(*slow_comparison(tmp_path, 12), "--scheduler", address)
+    wait_until(lambda: len(stored(tmp_path)) >= 4)
+    workers[0].kill()
+    assert len(stored(tmp_path)) < 24
+    assert_whole(tmp_path, comparison.communicate(timeout=120)[0], 12)
+    with pytest.raises(ZeroDivisionError):
+        list(run_all(lambda _, n: 1 / n, None, range(3), scheduler=address))
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        with pytest.raises(InputError, match="no Dask scheduler answers"):
+            list(run_all(pow, 2, [1], scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}"))
+        monkeypatch.setitem(sys.modules, "distributed", None)
+        with pytest.raises(InputError, match=r"gridproof\[cluster\]"):
+            list(run_all(pow, 2, [1], scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}"))
