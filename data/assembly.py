@@ -13,10 +13,10 @@ from gridproof.data.laid import Laid
 from gridproof.data.placement import place
 from gridproof.data.profiles import doubts, is_solar, pv_profile, shines_at_midnight, wind_profile
 from gridproof.data.scenario import SeriesKey
-from gridproof.data.schema.renewables import Pv, Renewable, Wind
+from gridproof.data.schema.renewables import Pv, Renewable, Source, Wind
 from gridproof.data.schema.series import Series, SeriesTable, WeatherFile
 from gridproof.data.schema.time import Time
-from gridproof.data.sources import Reader, Source
+from gridproof.data.sources import Reader, Reading
 from gridproof.data.timeline import Timeline, find_timeline, subject
 from gridproof.data.units import find_unit, quantity_of
 
@@ -27,7 +27,7 @@ class Arrays(dict[SeriesKey, Floats]):
     """A scenario's arrays, with what they were read from, so that a change to its keys needs no file."""
 
     folder: Path
-    sources: dict[str, Source]
+    sources: dict[str, Reading]
     timeline: Timeline
 
 
@@ -91,7 +91,7 @@ class Assembly:
             with problems.at(".".join(key)):
                 self._fill(key)
 
-    def _read(self, plants: Mapping[str, str]) -> dict[SeriesKey, Source]:
+    def _read(self, plants: Mapping[str, str]) -> dict[SeriesKey, Reading]:
         sources = {}
         for key, series in self.given.items():
             with self.problems.at(".".join(key)):
@@ -102,7 +102,7 @@ class Assembly:
                     sources[key] = self.reader.read(".".join(key), series, role)
         return sources
 
-    def _lay(self, sources: dict[SeriesKey, Source], time: Time) -> None:
+    def _lay(self, sources: dict[SeriesKey, Reading], time: Time) -> None:
         tracks = {".".join(key): source.first for key, source in sources.items()}
         with self.problems.at(""):
             self.timeline, tracks, notes = find_timeline(time, tracks)
@@ -147,6 +147,6 @@ class Assembly:
                 self.arrays[profile] = wind_profile(part, laid.get(WEATHER) or laid.get("speed"), speed, table)
             tracks = [each.source.first for each in laid.values()]
             latitudes = [getattr(part, "latitude", None), *(track.site.latitude for track in tracks if track.site)]
-            solar = isinstance(part, Pv) or (part.kind == "source" and is_solar(name, *(t.column for t in tracks)))  # type: ignore[attr-defined]
+            solar = isinstance(part, Pv) or (isinstance(part, Source) and is_solar(name, *(t.column for t in tracks)))
             if solar and shines_at_midnight(self.arrays[profile], self.timeline, next(filter(None, latitudes), None)):
                 self.notes.append(f"components.{name}: has sun at midnight; check the time zone and the first row")

@@ -29,7 +29,10 @@ _DELIMITERS = {"\t": "tab", " ": "space", "": None}
 
 @dataclass(frozen=True)
 class Column:
-    """`total` is the energy where the unit allows, else the plain sum. Missing values are left out of every figure."""
+    """`total` is the energy where the unit gives one, and the plain sum where there is no unit.
+
+    Missing values are left out of every figure.
+    """
 
     name: str
     source: str | None
@@ -66,7 +69,7 @@ class Inspection(Outcome):
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> Inspection:
         known = {field.name: saved[field.name] for field in fields(cls)}
-        return cls(**known | {"columns": [Column(**column) for column in saved["columns"]]})
+        return replace(cls(**known), columns=[Column(**column) for column in saved["columns"]])
 
     def tables(self) -> dict[str, pd.DataFrame]:
         import pandas as pd
@@ -89,6 +92,8 @@ def _column(name: str, source: str | None, values: Floats, clock: Clock, unit: s
     with np.errstate(over="ignore"):
         summed = np.nansum(values if total_unit and known and not known.per_step else values / spans)
         total, mean = (float(figure) if np.isfinite(figure) else None for figure in (summed * factor, present.mean()))
+    if known and known.measures not in _TOTALS:
+        total = None
     peak = int(np.nanargmax(values))
     peak_at = clock.time(peak) if clock.dated or clock.stamped else f"step {peak + 1}"
     low, high = float(present.min()) + 0.0, float(present.max()) + 0.0
@@ -115,6 +120,11 @@ def inspect_file(path: Path, keys: SeriesTable) -> Inspection:
     """Each column of numbers as the file states it, or only the one that `keys` name."""
     file = open_file(path, keys, None, [keys.column] if isinstance(keys.column, str) else [])
     indexes = file.value_columns if keys.column is None and file.value_columns else [file.column(keys.column, None)]
+    others = []
+    if file.form.name in ("EPW", "TMY3") and keys.column is None:  # dozens of columns, most of them flags
+        used = {file.role(role) for role in ("ghi", "dni", "dhi", "temperature", "speed")}
+        others = [file.table.header[index] for index in indexes if index not in used]
+        indexes = [index for index in indexes if index in used] or indexes
     tracks = [read_column(file, index, keys.cumulative) for index in indexes]
     clock, steps = tracks[0].clock, len(tracks[0].values)
     notes = [note for track in tracks for note in track.notes]
@@ -125,6 +135,8 @@ def inspect_file(path: Path, keys: SeriesTable) -> Inspection:
                 notes += filter(None, [track.report(fault)])
             elif report := track.report(fault):  # a gap is in every column, and is told once
                 problems.setdefault((fault.what, fault.at.tobytes()), report)
+    if others:
+        notes.append(f"{len(others)} more columns, such as {others[0]!r}, are shown if named by the key column")
     if file.form.name == BARE_COLUMN:
         notes.append("as weather, a bare column is read as HOMER reads it: a year of kW/m² or of m/s from 1 January")
     columns = [

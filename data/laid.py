@@ -8,7 +8,7 @@ from gridproof.data.arrays import Floats
 from gridproof.data.errors import InputError
 from gridproof.data.placement import Placement
 from gridproof.data.schema.series import SeriesTable
-from gridproof.data.sources import VALUE, Source
+from gridproof.data.sources import VALUE, Reading
 from gridproof.data.track import Clock, Fault, Track
 from gridproof.data.units import OUTPUT, Quantity, Unit, find_unit, unit_names
 from gridproof.data.zones import HOUR
@@ -19,7 +19,7 @@ class Laid:
     """Without a `placement`, which another problem may prevent, the values can still be checked."""
 
     key: str
-    source: Source
+    source: Reading
     clock: Clock
     placement: Placement | None
     notes: list[str]
@@ -83,7 +83,8 @@ class Laid:
 
     def series(self, table: SeriesTable | None, quantity: Quantity) -> Floats:
         """A series on its own steps, after `unit` and `scale`."""
-        track, problems, unit = self.source.tracks[VALUE], [], None
+        track, unit = self.source.tracks[VALUE], None
+        problems: list[str] = []
         try:
             unit = self._unit(track, table, quantity)
         except InputError as error:

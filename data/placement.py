@@ -99,7 +99,7 @@ class _Placer:
             raise self._not_covered()
         if self.timeline.duration > YEARS[1] or (self.lead and not self.lead.clock.typical) or self.timeline.chosen:
             self.notes.append("is matched to the horizon by month, day and time")
-        return index % self.count
+        return np.asarray(index % self.count)
 
     def _not_covered(self, longer: bool = False) -> InputError:
         clock, timeline = self.clock, self.timeline
@@ -116,8 +116,9 @@ class _Placer:
         differs = "series of different lengths: " * (
             longer or (self.track.duration != timeline.duration and not timeline.chosen)
         )
+        held = f"{self.count:,} values" + f" in {self.track.file}" * bool(self.track.file)
         return InputError(
-            f"{differs}{self.key} covers {own} ({self.count:,} values{f' in {self.track.file}' * bool(self.track.file)}), "
+            f"{differs}{self.key} covers {own} ({held}), "
             f"but the horizon{source} is {wanted}; set {', or '.join(fixes) or 'time_column = [] to ignore its dates'}"
         )
 
@@ -142,10 +143,9 @@ class _Placer:
 
     def _from_the_start(self, index: Ints) -> Ints:
         spare = self.track.duration - self.timeline.duration
-        coarse = self.step > self.timeline.step and self.count > 1
-        if index[-1] >= self.count + coarse or (spare >= self.step * (1 + coarse) and not self.timeline.chosen):
-            raise InputError(length_problem(self.key, self.track, self.timeline, self.lead))
-        if spare <= -self.step or (spare == self.step and not self.timeline.chosen and self.step < 7 * DAY):
+        # A coarse series, such as a price by week, may miss the horizon's end by less than one of its own steps.
+        slack = self.step if self.step > self.timeline.step and self.count > 1 else 1
+        if spare <= -slack or (spare >= slack and not self.timeline.chosen):
             raise InputError(length_problem(self.key, self.track, self.timeline, self.lead))
         if spare < 0:
             self.notes.append(f"ends {duration_name(-spare)} before the horizon does, so its last value is held")

@@ -34,6 +34,8 @@ def on_the_panel(pv: Pv, light: Mapping[str, Floats], clock: Clock, site: Site) 
     longitude = site.longitude if pv.longitude is None else pv.longitude
     if latitude is None or longitude is None:
         raise InputError("the weather file does not give the site; add latitude and longitude, or set tilt = 0")
+    if abs(latitude) > 90 or abs(longitude) > 360:
+        raise InputError(f"the file's site, {latitude:g}, {longitude:g}, is no place; add latitude and longitude")
     if not clock.dated or not clock.step or clock.step > LONGEST_STEP:
         raise InputError("a tilted panel needs weather with dates and steps of 3 h or less; use such, or set tilt = 0")
     import pandas as pd
@@ -48,13 +50,13 @@ def on_the_panel(pv: Pv, light: Mapping[str, Floats], clock: Clock, site: Site) 
     )
     offset = clock.offset
     if offset is None:
-        offset = _noon_offset(some, wall, longitude)
+        offset = _noon_offset(some, wall.astype(np.float64), longitude)
         notes.append(f"the file states no zone; its daylight fits {offset_name(offset)}, or set weather.time_zone")
     times = pd.to_datetime(np.round(wall - offset).astype(np.int64), unit="s", utc=True)
-    sun = solarposition.ephemeris(times, latitude, longitude)
+    sun = solarposition.get_solarposition(times, latitude, longitude)
     zenith, bearing = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
     height = np.maximum(np.cos(np.radians(zenith)), 0.0)
-    day_of_year = times.dayofyear.to_numpy()
+    day_of_year = times.day_of_year.to_numpy()
     ghi = light["ghi"] if "ghi" in light else light["dhi"] + light["dni"] * height
     if "dni" in light:
         dni, dhi = light["dni"], light.get("dhi", np.maximum(ghi - light["dni"] * height, 0.0))

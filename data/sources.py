@@ -1,5 +1,6 @@
 """Reading what a scenario's series name, each file once, and keeping it for later changes."""
 
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,7 @@ Given = list[float] | SeriesTable | WeatherFile
 
 
 @dataclass(eq=False)
-class Source:
+class Reading:
     """The tracks behind one key: a series' one, or a weather file's by role. They share a clock."""
 
     recipe: Any  # equal recipes read equal tracks
@@ -48,11 +49,11 @@ class Reader:
 
     folder: Path
     time: Time
-    earlier: dict[str, Source] = field(default_factory=dict)
-    sources: dict[str, Source] = field(default_factory=dict)
+    earlier: dict[str, Reading] = field(default_factory=dict)
+    sources: dict[str, Reading] = field(default_factory=dict)
     _files: dict[str, DataFile | InputError] = field(default_factory=dict)
 
-    def read(self, key: str, given: Given, role: str | None) -> Source:
+    def read(self, key: str, given: Given, role: str | None) -> Reading:
         """`role` is the column to take if none is named, or "pv" or "wind" for a weather file."""
         recipe: Any = given
         if not isinstance(given, list):
@@ -61,7 +62,7 @@ class Reader:
             recipe = (_fields(given, type(given).model_fields), role, self.time.time_zone)
         source = self.earlier.get(key)
         if source is None or source.recipe != recipe:
-            source = Source(recipe, self._tracks(given, role))
+            source = Reading(recipe, self._tracks(given, role))
         self.sources[key] = source
         return source
 
@@ -94,7 +95,7 @@ class Reader:
         """A manufacturer's table as rows of m/s and kW."""
         source = self.earlier.get(key)
         if source is None or source.recipe != file:
-            source = Source(file, {VALUE: Track(_read_power_table(locate(file, self.folder)), Clock())})
+            source = Reading(file, {VALUE: Track(_read_power_table(locate(file, self.folder)), Clock())})
         self.sources[key] = source
         return source.first.values
 
@@ -126,6 +127,7 @@ def _read_power_table(path: Path) -> Floats:
     columns = [index for index, kind in enumerate(table.kinds) if kind == "number"]
     if len(columns) < 2 or table.rows < 2:
         raise InputError(f"{path}: is not a power table; give a column of m/s and one of kW, with two rows or more")
+    columns.sort(key=lambda index: not re.search(r"speed|m/s|^v$", table.header[index], re.IGNORECASE))
     points = np.column_stack([table.numbers(index) for index in columns[:2]])
     for place, (index, measures) in enumerate(zip(columns, ("speed", "power"), strict=False)):
         unit = find_unit(table.parsed(index).unit or table.units[index] or unit_in_title(table.header[index]) or "")

@@ -14,6 +14,8 @@ MAX_TOML_BYTES = 50_000_000
 _QUOTED_PATH = re.compile(r'(\b(?:file|weather)\s*=\s*")([^"\n]*\\[^"\n]*)(")')
 _BACKSLASHES = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
 _HINTS = (
+    ("\u00a0", "replace the no-break space with a plain one"),
+    ("^```", "remove this line"),
     (r"[“”‘’„]", 'use straight quotes (")'),
     (r"[۰-۹٠-٩]", "write numbers with the digits 0 to 9"),
     (r"=\s*-?[\d.]+\s*%", "write a percentage as a share: 85% as 0.85"),

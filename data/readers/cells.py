@@ -27,7 +27,8 @@ _DATE = re.compile(
 )
 # Groups: opening bracket, sign, currency, sign, digits, exponent, trailing minus, unit.
 NUMBER = re.compile(
-    rf"(\()?([-+])? ?({CURRENCY})? ?([-+])?(\d[\d.,' /٫]*?|[.,]\d+)([eE][-+]?\d+)?(-)? ?([^\d\s.,()'+-][^()]*?)?(?(1)\))",
+    rf"(\()?([-+])? ?({CURRENCY})? ?([-+])?(\d[\d.,' /٫]*?|[.,]\d+)([eE][-+]?\d+)?(-)?"
+    r" ?([^\d\s.,()'+-][^()]*?)?(?(1)\))",
     re.IGNORECASE,
 )
 

@@ -131,6 +131,9 @@ def _in_row_order(file: DataFile, track: Track) -> Track:
         track = replace(
             track, notes=(*track.notes, f"empty rows are skipped, the first on line {table.empty_lines[0]}")
         )
+    if len(table.header) == 1 and table.rows_above > 1:
+        note = f"{table.header[0]!r} is taken as the header, and the values start on line {table.lines[0]}"
+        track = replace(track, notes=(*track.notes, note))
     if len(values) > 12 and np.count_nonzero(values) > 6 and np.isclose(values[-1], values[:-1].sum(), rtol=1e-4):
         track = replace(track, notes=(*track.notes, f"line {table.lines[-1]} looks like a total; if so, delete it"))
     return replace(track, clock=stated_clock(file.keys, len(values), file.site_zone))

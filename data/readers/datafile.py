@@ -11,7 +11,7 @@ import numpy as np
 
 from gridproof.data.arrays import Bools
 from gridproof.data.errors import InputError
-from gridproof.data.readers.cells import squeezed, to_ascii
+from gridproof.data.readers.cells import bare, squeezed, to_ascii
 from gridproof.data.readers.formats import Format, read_pvgis_json, recognise
 from gridproof.data.readers.grid import Grid, find_grid
 from gridproof.data.readers.rows import Rows, read_content, split_text
@@ -44,6 +44,7 @@ _ROLES = {
     "price": (r"day.ahead.*price",),
     "volume": ("volume",),
 }
+_IDENTIFIER = re.compile(r"\d{14,}")  # a meter's number
 _UNIT_TITLES = ("unit", "units", "uom", "eenheid", "einheit", "unité", "واحد")
 
 
@@ -73,7 +74,8 @@ class DataFile:
     @cached_property
     def value_columns(self) -> list[int]:
         kinds, times = self.table.kinds, self.time_columns.values()
-        return [index for index, kind in enumerate(kinds) if kind == "number" and index not in times]
+        numbers = [index for index, kind in enumerate(kinds) if kind == "number" and index not in times]
+        return [index for index in numbers if not _IDENTIFIER.fullmatch(bare(self.table.cells(index, 1)[0]))]
 
     def grid(self, instants: bool = False) -> Grid | None:
         """Each row's place in time, if the table tells the time."""

@@ -70,6 +70,8 @@ def _day(text: str, order: str, year: int) -> int | None:
     parts = re.findall(r"\d+", text)
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    elif len(parts) == 1 and named:
+        parts = [parts[0], str(named[0]), "1"] if len(parts[0]) == 4 else [str(year), str(named[0]), parts[0]]
     elif len(parts) == 2 and named:
         parts.insert(1, str(named[0]))
         order = "dmy"
@@ -86,20 +88,23 @@ def _day(text: str, order: str, year: int) -> int | None:
 
 def _days(texts: list[str], order: str | None, refuse: Refuse) -> tuple[Ints, bool, str]:
     distinct = list(dict.fromkeys(texts))
-    yearless = re.fullmatch(r"\d\d?/\d\d?", distinct[0]) is not None
-    year = TYPICAL_LEAP_YEAR if {"02/29", "29/02"} & set(distinct) else TYPICAL_YEAR
+    yearless = re.fullmatch(r"\d\d?/\d\d?|\d\d?\W*[A-Za-z]+|[A-Za-z]+\W*\d\d?", distinct[0]) is not None
+    leap = any(re.fullmatch(r"(0?2|feb\w*)\W*29|29\W*(0?2|feb\w*)", text, re.IGNORECASE) for text in distinct[:366])
+    year = TYPICAL_LEAP_YEAR if leap else TYPICAL_YEAR
     orders = [order] if order else ["dmy"] if re.match(r"\d\d?\. ?\d\d?\.", distinct[0]) else ["dmy", "mdy"]
     if not order and re.fullmatch(r"\d\d-\d\d-\d\d", distinct[0]):
         orders.append("ymd")
     readings = {each: {text: _day(text, each, year) for text in distinct} for each in orders}
     best, days = min(readings.items(), key=lambda reading: sum(day is None for day in reading[1].values()))
     for text in (text for text in distinct if days[text] is None):
-        refuse(texts.index(text), f"is not a date; {_EXAMPLE}, or set date_order")
+        refuse(texts.index(text), f"is not a date; {_EXAMPLE}, or set date_order, or time_column = []")
     for other, rival in readings.items():
         if None not in rival.values() and rival != days:
             text = next(text for text in distinct if rival[text] != days[text])
             refuse(texts.index(text), f'could have the day or the month first; set date_order = "{best}" or "{other}"')
     remark = "Solar Hijri dates are converted to Gregorian" if re.search(r"\b1[34]\d\d\b", distinct[0]) else ""
+    if orders == ["dmy"] and not order and all(_day(text, "mdy", year) is not None for text in distinct):
+        remark = remark or 'dates with points are read as day.month.year; if not, set date_order = "mdy"'
     return np.fromiter(map(days.__getitem__, texts), np.int64, len(texts)), yearless, remark
 
 
@@ -121,7 +126,7 @@ def _time(text: str) -> tuple[int, int | None] | None:
 def _seconds(texts: list[str], refuse: Refuse) -> tuple[Ints, Ints | None]:
     times: dict[str, tuple[int, int | None]] = {}
     for text in dict.fromkeys(texts):
-        times[text] = _time(text) or refuse(texts.index(text), f"is not a time; {_EXAMPLE}")
+        times[text] = _time(text) or refuse(texts.index(text), f"is not a time; {_EXAMPLE}, or set time_column = []")
     seconds = np.fromiter((times[text][0] for text in texts), np.int64, len(texts))
     without = [text for text, (_, offset) in times.items() if offset is None]
     if len(without) == len(times):

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -56,11 +57,15 @@ class Head:
     def __init__(self, rows: Rows, filled: list[int]) -> None:
         self.path = rows.path
         self.rows = [rows.cells(row) for row in filled[:HEAD_ROWS]]
-        self.lines = ["\t".join(cells).rstrip("\t") for cells in self.rows]
+        self.lines = [unicodedata.normalize("NFKC", "\t".join(cells)).strip("\t") for cells in self.rows]
         self.text = "\n".join(self.lines)
 
     def row(self, pattern: str) -> int | None:
         return next((row for row, line in enumerate(self.lines) if re.match(pattern, line, re.IGNORECASE)), None)
+
+    def header(self, *titles: str) -> int | None:
+        """The row that has a cell for each of these patterns, in any order."""
+        return self.row("".join(rf"(?=(.*\t)?(?:{title})(\t|$))" for title in titles))
 
     def find(self, pattern: str) -> str | None:
         match = re.search(pattern, self.text, re.IGNORECASE | re.MULTILINE)
@@ -106,16 +111,18 @@ def _epw(head: Head) -> Format | None:
 
 
 def _tmy3(head: Head) -> Format | None:
-    header = head.row(r"Date \(MM/DD/YYYY\)\tTime \(HH:MM\)")
-    if not header:
+    header = head.header(r"Date \(MM/DD/YYYY\)", r"Time \(HH:MM\)")
+    if header is None:
         return None
-    zone, latitude, longitude, altitude = map(_float, ([""] * 4 + head.lines[header - 1].split("\t"))[-4:])
+    station = head.row(rf"\d{{5,6}}\t.*(\t{_NUMBER}){{4}}$")
+    cells = head.lines[station].split("\t")[-4:] if station is not None and station < header else [""] * 4
+    zone, latitude, longitude, altitude = map(_float, cells)
     site = Site(latitude, longitude, altitude, 10.0)
     return Format("TMY3", header, None, site, _zone(zone), date_order="mdy", stamp="end", typical=True)
 
 
 def _pvgis_format(titles: list[str], header: int, site: Site, delay_hours: float | None, kind: str = "") -> Format:
-    typical = titles[0].casefold() != "time"
+    typical = "time" not in map(str.casefold, titles)
     units = {title: "W/m2" for title in titles if re.match(r"G[bdr]?\(|IR", title)}
     return Format(
         f"PVGIS {'TMY' if typical else 'hourly'}{kind}",
@@ -130,7 +137,7 @@ def _pvgis_format(titles: list[str], header: int, site: Site, delay_hours: float
 
 
 def _pvgis(head: Head) -> Format | None:
-    header, latitude = head.row(r"time(\(UTC\))?\t"), head.number(r"Latitude \(decimal degrees\)")
+    header, latitude = head.header(r"time(\(UTC\))?"), head.number(r"Latitude \(decimal degrees\)")
     if header is None or latitude is None:
         return None
     site = Site(latitude, head.number(r"Longitude \(decimal degrees\)"), head.number(r"Elevation \(m\)"))
@@ -141,7 +148,7 @@ def _pvgis(head: Head) -> Format | None:
 def _inside(tree: Any, *keys: str) -> float | None:
     for key in keys:
         tree = tree.get(key) if isinstance(tree, dict) else None
-    return float(tree) if isinstance(tree, int | float) else None
+    return _float(str(tree))
 
 
 def read_pvgis_json(path: Path, text: str, encoding: str) -> tuple[Rows, Format]:
@@ -157,7 +164,9 @@ def read_pvgis_json(path: Path, text: str, encoding: str) -> tuple[Rows, Format]
     except (KeyError, TypeError, AttributeError, IndexError, RecursionError, ValueError):
         raise InputError(f"{path}: is JSON, but not PVGIS hourly or TMY data; download it as CSV") from None
     site = Site(
-        *(_inside(inputs, "location", key) for key in ("latitude", "longitude", "elevation")),  # type: ignore[arg-type]
+        _inside(inputs, "location", "latitude"),
+        _inside(inputs, "location", "longitude"),
+        _inside(inputs, "location", "elevation"),
         tilt=_inside(inputs, "mounting_system", "fixed", "slope", "value"),
         azimuth=_inside(inputs, "mounting_system", "fixed", "azimuth", "value"),
         capacity=_inside(inputs, "pv_module", "peak_power"),
@@ -167,8 +176,8 @@ def read_pvgis_json(path: Path, text: str, encoding: str) -> tuple[Rows, Format]
 
 
 def _nsrdb(head: Head) -> Format | None:
-    labels, header = head.row(r"(.*\t)?lat(itude)?\t(.*\t)?lon(gitude)?(\t|$)"), head.row(r"(.*\t)?Month\tDay\tHour")
-    if labels is None or header != labels + 2:
+    labels, header = head.header("lat(itude)?", "lon(gitude)?"), head.header("Month", "Day", "Hour")
+    if labels is None or header is None or header < labels + 2:
         return None
     about = {key.casefold(): cell for key, cell in zip(head.rows[labels], head.rows[labels + 1], strict=False)}
     pairs = (("latitude", "lat"), ("longitude", "lon"), ("elevation", "elev"), ("time zone", "tz"))
@@ -186,7 +195,7 @@ def _nsrdb(head: Head) -> Format | None:
 
 
 def _nasa_power(head: Head) -> Format | None:
-    header = head.row(r"(LAT\tLON\t)?YEAR\t(MO|DOY)\t")
+    header = head.header("YEAR", "MO|DOY")
     if header is None or head.row("-BEGIN HEADER-") is None:
         return None
     site = Site(head.number("Latitude"), head.number("Longitude"), head.number("region ="))
@@ -198,20 +207,20 @@ def _nasa_power(head: Head) -> Format | None:
 
 
 def _ninja(head: Head) -> Format | None:
-    header = head.row(r"time\t")
+    header = head.header("time")
     if header is None or not (title := head.find(r"^#? *Renewables\.ninja (.*)")):
         return None
     latitude, longitude, tilt, azimuth, capacity, height = (
         head.number(rf'\b{key}"?:') for key in ("lat", "lon", "tilt", "azim", "capacity", "height")
     )
     plant = "wind" if title.casefold().startswith("wind") else "pv"
-    units = {name: head.find(rf"\b{re.escape(name)} in ([^\s;,]+)") or "" for name in head.rows[header][1:]}
+    units = {name: head.find(rf"\b{re.escape(name)} in ([^\s;,]+)") or "" for name in head.rows[header]}
     site = Site(latitude, longitude, None, height, tilt, azimuth, capacity, plant)
     return Format("Renewables.ninja", header, None, site, "UTC", units.pop("local_time", None) or None, units=units)
 
 
 def _pvwatts(head: Head) -> Format | None:
-    header = head.row(r"Month\tDay\tHour\t")
+    header = head.header("Month", "Day", "Hour")
     if header is None or not head.find("(PVWatts)"):
         return None
     south, west = head.number(r"Lat \(deg S\)"), head.number(r"Long \(deg W\)")
@@ -228,19 +237,20 @@ def _pvwatts(head: Head) -> Format | None:
 
 
 def _entsoe(head: Head) -> Format | None:
-    header = head.row(r"MTU\b|Time \((CET|UTC|EET|WET)")
+    header = head.header(r"MTU\b.*|Time \((CET|UTC|EET|WET).*")
     if header is None or not head.find(r"(\d:\d\d.* - \d)"):
         return None
+    stated = (head.find(r"((?:MTU|Time) ?\([^)]*\))") or "").upper()
     zones = {"CET": "Europe/Brussels", "EET": "Europe/Athens", "WET": "Europe/Lisbon", "UTC": "UTC"}
-    zone = next((zone for name, zone in zones.items() if name in head.rows[header][0].upper()), None)
+    zone = next((zone for name, zone in zones.items() if name in stated), None)
     return Format("ENTSO-E", header, zone=zone, date_order="dmy", stamp="start")
 
 
 def _fluvius(head: Head) -> Format | None:
-    header = head.row(r"(Van|From)\W+dat.*\tEAN.*\tRegister\tVolume\t.*\tValidati")
+    header = head.header(r"(Van|From)\W+dat.*", "EAN.*", "Register", "Volume", "Validati.*")
     if header is None:
         return None
-    dutch = head.lines[header].casefold().startswith("van")
+    dutch = "validatie" in head.lines[header].casefold()
     status = next(title for title in head.rows[header] if title.casefold().startswith("validati"))
     return Format(
         "Fluvius meter",

@@ -35,7 +35,8 @@ class Grid:
 def month_days(days: Ints) -> Ints:
     """Each day since 1970 as month × 100 + day."""
     months = days.astype("datetime64[D]").astype("datetime64[M]")
-    return (months.astype(np.int64) % 12 + 1) * 100 + days - months.astype("datetime64[D]").astype(np.int64) + 1
+    day_of_month = days - months.astype("datetime64[D]").astype(np.int64) + 1
+    return np.asarray((months.astype(np.int64) % 12 + 1) * 100 + day_of_month)
 
 
 def _in_one_year(days: Ints, wanted: bool, weather: bool) -> Ints | None:
@@ -60,7 +61,8 @@ def _usual_step(times: Ints) -> int | None:
 def _month_lengths(wall: Ints) -> Ints | None:
     if len(wall) < 3 or (wall % DAY).any() or (month_days(wall // DAY) % 100 != 1).any():
         return None
-    return (wall.astype("datetime64[s]").astype("datetime64[M]") + 1).astype("datetime64[s]").astype(np.int64) - wall
+    following = wall.astype("datetime64[s]").astype("datetime64[M]") + 1
+    return np.asarray(following.astype("datetime64[s]").astype(np.int64) - wall)
 
 
 def _breaks(times: Ints, step: int) -> int:
@@ -115,8 +117,9 @@ class _Timing:
             seconds, self.stamp = seconds - (HOUR if by_minute else minutes), "end"
         if days is not None:
             moved = _in_one_year(days, self.typical, weather=self.form.site.latitude is not None)
-            self.typical = (self.typical or moved is not None) and np.ptp(days if moved is None else moved) <= 366
-            seconds = seconds + (days if moved is None else moved) * DAY
+            days = days if moved is None else moved
+            self.typical = (self.typical or moved is not None) and int(np.ptp(days)) <= 366
+            seconds = seconds + days * DAY
         nearest = (seconds + 30) // 60 * 60  # loggers are often a second or two off the minute
         return nearest if np.abs(nearest - seconds).max() <= 5 and (_usual_step(seconds) or 0) > 50 else seconds.copy()
 

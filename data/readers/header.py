@@ -9,6 +9,7 @@ from gridproof.data.readers.cells import Kind, is_suffix, kind_of
 from gridproof.data.readers.rows import SAMPLE, Rows
 
 _VALUES = ("number", "date", "missing")
+_CONTENTS: tuple[Kind, ...] = ("date", "number", "text")
 _TOTALS = re.compile(
     r"(grand |annual |sub)?(totals?|totaal|totale|sum|summe|gesamt|average|avg|mean|min|max|minimum|maximum|count"
     r"|جمع|مجموع|میانگین|итого)\b",
@@ -44,8 +45,8 @@ def _usual_kinds(rows: Rows, filled: list[int]) -> list[Kind]:
     usual: list[Kind] = []
     for column in range(max(map(len, sample))):
         seen = Counter(kinds[column] for kinds in sample if column < len(kinds))
-        best = max(("date", "number", "text"), key=lambda kind: seen[kind])  # type: ignore[index]
-        usual.append(best if seen[best] else "empty")  # type: ignore[arg-type,index]
+        best = max(_CONTENTS, key=seen.__getitem__)
+        usual.append(best if seen[best] else "empty")
     return usual
 
 
@@ -66,6 +67,12 @@ def _is_units(cells: list[str]) -> bool:
     return bracketed or (any(known) and (sum(known) * 2 >= len(known) or not cells[0]))
 
 
+def _is_damaged(rows: Rows, row: int, usual: list[Kind]) -> bool:
+    """Whether a row holds numbers where the data do. Taking it for the header would drop a step in silence."""
+    cells = [cell for cell, kind in zip(rows.cells(row), usual, strict=False) if kind == "number"]
+    return any(kind_of(cell) == "number" or re.search(r"(^|\s)\d+[.,]\d", cell) for cell in cells)
+
+
 def _first_data(rows: Rows, filled: list[int], usual: list[Kind]) -> int:
     width = len(usual)
     first = None
@@ -79,7 +86,11 @@ def _first_data(rows: Rows, filled: list[int], usual: list[Kind]) -> int:
             first = None  # the short rows above this header were a preamble
     if first is None:
         raise InputError(f"{rows.path}: has no rows of numbers; export the data again")
-    return first
+    damaged = first
+    while damaged > 0 and _is_damaged(rows, filled[damaged - 1], usual):
+        damaged -= 1
+    under_header = damaged > 0 and _kinds(rows, filled[damaged - 1]).count("text") >= _extent(usual)
+    return damaged if under_header else first
 
 
 def _titles(rows: Rows, above: list[int], usual: list[Kind]) -> tuple[list[str], list[str]]:
@@ -104,8 +115,10 @@ def _is_footer(rows: Rows, row: int, usual: list[Kind]) -> bool:
             return False  # a damaged timestamp is refused later, not dropped
     elif len(usual) == 1 and re.match(r"\W*\d", cells[0]):
         return False
-    labels = [cell for cell, wanted in zip(cells, usual, strict=False) if wanted != "text" or cell is cells[0]]
-    return not _is_data(kinds, usual) or any(map(_TOTALS.match, labels))
+    labels = [cell for cell, wanted in zip(cells, usual, strict=False) if wanted != "text"]
+    # Among names, as in a table of designs, "Max PV" is a row like any other.
+    named_total = re.fullmatch(r"(grand )?(totals?|sum|جمع|مجموع):?", cells[0], re.IGNORECASE) is not None
+    return not _is_data(kinds, usual) or named_total or any(map(_TOTALS.match, labels))
 
 
 def find_frame(rows: Rows, filled: list[int], header_at: int | None = None, names: list[str] | None = None) -> Frame:
@@ -118,7 +131,8 @@ def find_frame(rows: Rows, filled: list[int], header_at: int | None = None, name
         first = _first_data(rows, filled, usual)
         header, units = _titles(rows, filled[:first], usual)
     else:
-        first = header_at + 1 + _first_data(rows, below, usual) * _is_units(rows.cells(below[0]))
+        has_units = len(below) > 1 and not {"number", "date"} & set(_kinds(rows, below[0]))
+        first = header_at + 1 + has_units
         header, units = names or rows.cells(filled[header_at]), []
     usual = _usual_kinds(rows, filled[first:]) if first else usual
     end = len(filled)

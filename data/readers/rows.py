@@ -66,7 +66,7 @@ def _find_delimiter(lines: list[str], decimal: str | None) -> str:
     data = [line for line in sample if re.match(r"""[\s"'(-]*\d""", line)] or sample
     for delimiter in _DELIMITERS if data else "":
         widths = _widths(data, delimiter)
-        if delimiter == "," and _is_one_column(sample, data, decimal):
+        if delimiter == "," and max(widths) > 1 and _is_one_column(sample, data, decimal):
             return ""
         if sum(width > 1 for width in widths) * 2 >= len(widths):
             return delimiter

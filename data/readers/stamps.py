@@ -62,7 +62,15 @@ def find_time_columns(table: TextTable, chosen: list[str] | None) -> TimeColumns
         if table.kinds[index] == "number" and re.fullmatch(pattern, title)
     }
     dated = [index for index, kind in enumerate(table.kinds) if kind == "date"]
-    dated.sort(key=lambda index: (bool(END_TITLE.search(table.header[index])), "utc" not in titles[index]))
+    # Times in a spelling that is not understood must be refused: passed over, they would leave a wrong step.
+    dated = dated or [
+        index
+        for index, kind in enumerate(table.kinds)
+        if kind == "text"
+        and _TIME_TITLE.search(titles[index])
+        and re.search(r"\d\D+\d|^[A-Za-z]{3}\w* \d", table.cells(index, 1)[0])
+    ]
+    dated.sort(key=lambda index: (bool(END_TITLE.search(table.header[index])), "local" in titles[index]))
     times = [index for index in dated if _is_time_of_day(table, index)]
     stamps = [index for index in dated if index not in times] or [
         index
@@ -70,7 +78,8 @@ def find_time_columns(table: TextTable, chosen: list[str] | None) -> TimeColumns
         if table.kinds[index] == "number" and _TIME_TITLE.search(title)
         if _numeric_form(table.parsed(index).values[0])
     ]
-    clock = {"time": times[0]} if times else {part: parts[part] for part in ("hour", "minute") if part in parts}
+    clock: TimeColumns = {part: parts[part] for part in ("hour", "minute") if part in parts}
+    clock = {"time": times[0]} if times else clock
     if stamps:
         whole = any(
             re.search(r":(?!00(:00)?\s*$)|(?<![\d:])(?!0?0:)\d\d?:", cell) for cell in table.cells(stamps[0], 99)
@@ -129,6 +138,9 @@ def _from_numbers(table: TextTable, index: int) -> Stamps:
 
 
 def read_stamps(table: TextTable, columns: TimeColumns, order: str | None) -> Stamps:
+    if order is None and "stamp" in columns:  # as in "Date (MM/DD/YYYY)"
+        spelt = {"ddmmyy": "dmy", "mmddyy": "mdy"}
+        order = next((each for text, each in spelt.items() if text in squeezed(table.header[columns["stamp"]])), None)
     if "stamp" not in columns:
         stamps = Stamps(
             _days_from_parts(table, columns), np.zeros(table.rows, np.int64), yearless="year" not in columns

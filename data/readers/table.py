@@ -11,7 +11,7 @@ import numpy as np
 
 from gridproof.data.arrays import Floats, Ints
 from gridproof.data.errors import InputError
-from gridproof.data.readers.cells import Kind, bare, squeezed
+from gridproof.data.readers.cells import Kind, bare, kind_of, squeezed
 from gridproof.data.readers.header import find_frame
 from gridproof.data.readers.numbers import Numbers, normalised, parse_numbers, proven_mark
 from gridproof.data.readers.rows import Rows, read_content, split_text
@@ -37,6 +37,7 @@ class TextTable:
     decimal: str | None = None
     footer: tuple[str, ...] = ()  # what was left out below the data
     empty_lines: tuple[int, ...] = ()  # among the data
+    rows_above: int = 0  # filled ones, the header among them
     _parsed: dict[int, Numbers] = field(default_factory=dict, init=False)
 
     @property
@@ -102,7 +103,8 @@ class TextTable:
         row = text.count("\n", 0, doubtful.start())
         raise InputError(
             f"{self.path}: line {self.lines[row]}, column {self.header[index]!r}: {self.texts(index)[row]!r} could "
-            'have a decimal mark or a thousands separator; set decimal = "," or "." to name the decimal mark'
+            'have a decimal mark or a thousands separator; set decimal = "," or "." to name the mark, or '
+            "save the numbers with a fourth decimal or none"
         )
 
     def parsed(self, name: str | int) -> Numbers:
@@ -145,6 +147,11 @@ def _refuse_long_rows(rows: Rows, width: int) -> None:
             )
 
 
+def _is_comment(rows: Rows, row: int) -> bool:
+    """A row such as "#1,3,4" is data."""
+    return bool(_COMMENT.match(rows.texts[row])) and "number" not in map(kind_of, rows.cells(row)[1:])
+
+
 def cut_table(
     rows: Rows, filled: list[int], decimal: str | None, header_at: int | None = None, names: list[str] | None = None
 ) -> TextTable:
@@ -154,18 +161,20 @@ def cut_table(
     frame = find_frame(rows, filled, header_at, names)
     inside = filled[frame.first : frame.end]
     empty: list[int] = []
-    if inside[-1] - inside[0] >= len(inside) and set(np.diff(inside).tolist()) != {2}:  # double spacing is no gap
-        empty = rows.lines[np.setdiff1d(np.arange(inside[0], inside[-1]), inside)].tolist()
+    top = filled[frame.first - 1] + 1 if frame.first and frame.header != ["column 1"] else inside[0]
+    if inside[-1] - top >= len(inside) and set(np.diff(inside).tolist()) != {2}:  # double spacing is no gap
+        empty = rows.lines[np.setdiff1d(np.arange(top, inside[-1]), inside, assume_unique=True)].tolist()
     above = {rows.texts[row] for row in filled[: frame.first]}
-    kept = [row for row in inside if (text := rows.texts[row]) not in above and not _COMMENT.match(text)] or inside
+    kept = [row for row in inside if rows.texts[row] not in above and not _is_comment(rows, row)] or inside
     data = replace(rows, texts=[rows.texts[row] for row in kept], lines=rows.lines[kept])
     _refuse_long_rows(data, len(frame.header))
+    titles = sum(not _COMMENT.match(text) for text in above)
     footer = tuple(
         f"line {rows.lines[row]} ({' '.join(filter(None, rows.cells(row)))[:30]!r})"
         for row in filled[frame.end :]
         if not _COMMENT.match(rows.texts[row])
     )
-    return TextTable(data, frame.header, frame.units, frame.kinds, decimal, footer, tuple(empty))
+    return TextTable(data, frame.header, frame.units, frame.kinds, decimal, footer, tuple(empty), titles)
 
 
 def read_table(path: Path, columns: Sequence[str] = ()) -> TextTable:

@@ -84,13 +84,13 @@ def _code_page(content: bytes, expected: Sequence[str]) -> str:
 def decode(content: bytes, path: Path, encoding: str | None = None, expected: Sequence[str] = ()) -> tuple[str, str]:
     """The text, with plain newlines, and the name of its encoding."""
     chosen = _unicode_form(content) or encoding
-    try:
-        text = content.decode(chosen or "utf-8")
-    except UnicodeDecodeError as error:
-        if chosen:
-            raise InputError(f"{path}: byte {error.start} is not {chosen}; save the file again as UTF-8") from error
-        chosen = _code_page(content, expected)
-        text = content.decode(chosen, errors="replace")
+    # A byte that cannot be decoded harms only its own cell, which is refused if it is used.
+    text = content.decode(chosen or "utf-8", errors="replace")
+    if chosen is None and (damaged := text.count("\ufffd")):
+        sound = len(text) - len(text.encode("ascii", errors="ignore")) - damaged
+        if damaged * 2 > sound:
+            chosen = _code_page(content, expected)
+            text = content.decode(chosen, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file; save it as CSV, or as .xlsx if it is a workbook")
