@@ -1,14 +1,68 @@
 """Pages, figures and LaTeX tables of results."""
 
-from html import escape
+from __future__ import annotations
 
+import importlib
+from typing import TYPE_CHECKING
+
+from gridproof.data.errors import InputError
 from gridproof.data.outcome import Outcome
+from gridproof.reports import latex, markup
+from gridproof.reports.figures import canvas
+from gridproof.reports.page import Page
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# By the name of the result's class, so that a report imports no solver but its own.
+_PAGES = {
+    "Result": "solve:solve_page",
+    "Check": "check:check_page",
+    "CheckTable": "check:checks_page",
+    "Front": "pareto:front_page",
+    "StorageValue": "npv:storage_page",
+    "Sweep": "sweep:sweep_page",
+    "Comparison": "compare:comparison_page",
+    "LayoutResult": "layout:layout_page",
+    "LayoutCheck": "layout:layout_check_page",
+    "Outcome": "plain:plain_page",
+}
 
 
-def notebook_html(outcome: Outcome) -> str:
-    tables = outcome.tables().items()
-    return "".join(f"<h2>{escape(name)}</h2>{table.head(50).to_html(index=False)}" for name, table in tables)
+def _page(outcome: Outcome) -> Page:
+    module, function = next(_PAGES[kind.__name__] for kind in type(outcome).__mro__ if kind.__name__ in _PAGES).split(
+        ":"
+    )
+    page: Page = getattr(importlib.import_module(f"{__name__}.pages.{module}"), function)(outcome)
+    return page
 
 
 def files(outcome: Outcome) -> dict[str, str]:
-    return {"report.html": f'<!doctype html><meta charset="utf-8"><title>gridproof</title>{notebook_html(outcome)}'}
+    """The text of `report.html`, of each figure as SVG and of each LaTeX table, by file name."""
+    page = _page(outcome)
+    drawn = {name: canvas.svg(canvas.draw(chart)) for name, chart in page.charts.items()}
+    # A wide figure would shrink past reading on a phone, so the page holds a second drawing of it.
+    narrow = {name: canvas.svg(canvas.draw(chart, narrow=True)) for name, chart in page.charts.items() if chart.wide}
+    return (
+        {"report.html": markup.report(page, drawn, narrow)}
+        | {f"{name}.svg": text for name, text in drawn.items()}
+        | {f"{table.latex}.tex": latex.render(table) for table in page.tables if table.latex}
+    )
+
+
+def plot(outcome: Outcome, name: str | None = None) -> Figure:
+    """The result's main figure, or the one called `name`."""
+    page = _page(outcome)
+    charts = page.charts
+    if not charts:
+        raise InputError(f"{page.name}: this result has nothing to draw; see its to_dict()")
+    if name is None:
+        name = next(one for one in (*page.main, *charts) if one in charts)
+    if name not in charts:
+        raise InputError(f"{page.name}: there is no figure {name!r}; use {', '.join(charts)}")
+    return canvas.draw(charts[name])
+
+
+def notebook_html(outcome: Outcome) -> str:
+    """The answer and the first table, with styles that reach nothing else in the notebook."""
+    return markup.notebook(_page(outcome))

@@ -1,0 +1,1 @@
+"""Matplotlib drawings. None of them uses pyplot."""

@@ -1,0 +1,199 @@
+"""Power and stored energy over time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from gridproof.data.arrays import Floats
+from gridproof.reports.figures.canvas import Canvas, shorten
+from gridproof.reports.figures.palette import FAINT, GREY, INK, QUIET, component_colours, tint
+
+if TYPE_CHECKING:
+    from gridproof.solvers.result import Result
+
+WEEK_HOURS = 168
+MOST_POINTS = 400  # along a time axis; more are averaged, which bounds a report's size
+MOST_COMPONENTS = 9  # in one stack
+MOST_STORES = 6
+RENEWABLES = ("pv", "wind", "source")
+NOISE = 1e-6  # kW
+_NOT_AT_BUS = (".level", ".running", ".curtailed")
+_dates: Any = dates  # it has no type annotations
+
+
+class Layer(NamedTuple):
+    """One flow at a bus, negative where it draws from the bus."""
+
+    label: str
+    colour: str
+    power: Floats
+    hatch: str | None = None
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A result's dispatch, arranged for drawing."""
+
+    result: Result
+
+    @property
+    def flows(self) -> dict[str, Floats]:
+        return self.result._flows
+
+    @property
+    def carriers(self) -> list[str]:
+        return [carrier for carrier in ("electricity", "heat") if f"{carrier}.demand" in self.flows]
+
+    @property
+    def stores(self) -> dict[str, float]:
+        """The kWh of each store that is built, largest first."""
+        parts, design = self.result.components, self.result.design
+        sizes = {name: design[name] * parts[name]["unit_size"] for name in parts if f"{name}.level" in self.flows}
+        return {name: sizes[name] for name in sorted(sizes, key=lambda name: -sizes[name]) if sizes[name] > NOISE}
+
+    def layers(self, carrier: str) -> list[Layer]:
+        """What meets the demand: the layers sum to it in every step. Renewables lie lowest, and stores on top."""
+        parts, colours = self.result.components, component_colours(self.result.components)
+        found: dict[str, list[Layer]] = {}
+        for name in sorted(parts, key=lambda name: (parts[name]["kind"] not in RENEWABLES, name in self.stores)):
+            ways = {"heat": 1} if carrier == "heat" else {"input": -1}
+            if parts[name]["carrier"] == carrier:
+                ways = {"output": 1, "discharge": 1, "import": 1, "charge": -1, "export": -1}
+            for way, sign in ways.items():
+                if (power := self.flows.get(f"{name}.{way}")) is not None and power.max() > NOISE:
+                    label = shorten(name) + ("" if way in ("output", "heat") else f" {way}")
+                    colour = colours[name] if sign > 0 else tint(colours[name])
+                    found.setdefault(name, []).append(Layer(label, colour, sign * power))
+        by_energy = sorted(found, key=lambda name: -sum(np.abs(layer.power).sum() for layer in found[name]))
+        minor = [layer.power for name in by_energy[MOST_COMPONENTS:] for layer in found.pop(name)]
+        rest = [
+            Layer("others", GREY, sum((power.clip(0) for power in minor), np.zeros(1))),
+            Layer("others' intake", FAINT, sum((power.clip(None, 0) for power in minor), np.zeros(1))),
+            Layer("unserved", "white", self.flows[f"{carrier}.unserved"], "/////"),
+            Layer("dumped", FAINT, -self.flows[f"{carrier}.dumped"], "..."),
+        ]
+        return [one for own in found.values() for one in own] + [one for one in rest if abs(one.power).max() > NOISE]
+
+    def weeks(self) -> tuple[slice, slice] | None:
+        """The typical week and the hardest, or None if the horizon is too short or too coarse to pick from."""
+        steps, length = self.result.steps, round(WEEK_HOURS / self.result.step_hours)
+        if length < 14 or steps <= 2 * length or not self.carriers:
+            return None
+        starts = np.append(np.arange(0, steps - length, round(length / 7)), steps - length)
+
+        def weekly(power: Floats) -> Floats:
+            total = np.append(0, power.cumsum())
+            return np.asarray(total[starts + length] - total[starts])
+
+        unserved = sum(weekly(self.flows[f"{carrier}.unserved"]) for carrier in self.carriers)
+        shortfall = sum(weekly(self._beyond_renewables(carrier)) for carrier in self.carriers)
+        hardest = starts[np.argmax(unserved if self.falls_short else shortfall)]
+        energy = np.array([weekly(power) for name, power in self.flows.items() if not name.endswith(_NOT_AT_BUS)])
+        distance = ((energy - energy.mean(axis=1, keepdims=True)) ** 2).sum(axis=0)
+        typical = starts[np.argmin(np.where(starts == hardest, np.inf, distance))]
+        return slice(typical, typical + length), slice(hardest, hardest + length)
+
+    @property
+    def falls_short(self) -> bool:
+        return any(self.flows[f"{carrier}.unserved"].max() > NOISE for carrier in self.carriers)
+
+    def _beyond_renewables(self, carrier: str) -> Floats:
+        parts = self.result.components.items()
+        names = [name for name, part in parts if part["kind"] in RENEWABLES and part["carrier"] == carrier]
+        return np.maximum(self.flows[f"{carrier}.demand"] - sum(self.flows[f"{name}.output"] for name in names), 0)
+
+    def span(self, window: slice) -> str:
+        if self.result._timestamps is None:
+            first, last = (step * self.result.step_hours / 24 for step in (window.start, window.stop))
+            return f"day {first:,.0f} to day {last:,.0f}"
+        days = self.result._timestamps[[window.start, window.stop - 1]].astype("datetime64[D]").tolist()
+        years = self.result.steps * self.result.step_hours > 366 * 24
+        return " to ".join(f"{day.day} {day:%B}" + (f" {day.year}" if years else "") for day in days)
+
+    def stride(self, window: slice) -> int:
+        """How many steps are drawn as one. Over a long time they make whole days, which hides the daily cycle."""
+        stride = math.ceil((window.stop - window.start) / MOST_POINTS)
+        day = max(round(24 / self.result.step_hours), 1)
+        return stride if stride < day / 4 else math.ceil(stride / day) * day
+
+    def _time_axis(self, axes: Axes, window: slice, narrow: bool) -> Floats:
+        """Label the axis, and give the position of each step's start and of the last one's end."""
+        hours = np.arange(window.start, window.stop + 1) * self.result.step_hours
+        if self.result._timestamps is None:
+            in_days = hours[-1] > 72
+            edges = hours / 24 if in_days else hours
+            steps = [1, 2, 5, 10] if in_days else [1, 2, 3, 6, 10]
+            axes.xaxis.set_major_locator(MaxNLocator(8, steps=steps, integer=hours[-1] >= 1))
+            axes.set_xlabel(f"Time from the start ({'days' if in_days else 'hours'})")
+        else:
+            starts = _dates.date2num(self.result._timestamps[window])
+            edges = np.append(starts, starts[-1] + self.result.step_hours / 24)
+            locator = _dates.AutoDateLocator(minticks=3, maxticks=8 if narrow else 14)
+            several_years = edges[-1] - edges[0] > 367
+            formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%M:%S"]
+            zeros = ["", "%Y" if several_years else "%b", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+            axes.xaxis.set_major_locator(locator)
+            axes.xaxis.set_major_formatter(
+                _dates.ConciseDateFormatter(locator, formats=formats, zero_formats=zeros, show_offset=False)
+            )
+            axes.set_xlabel("Date" if edges[-1] - edges[0] > 2 else "Time of day")
+        axes.set_xlim(edges[0], edges[-1])
+        return np.asarray(edges, dtype=float)
+
+    def draw_dispatch(self, window: slice, canvas: Canvas) -> None:
+        stores = list(self.stores)[:MOST_STORES]
+        panels = canvas.panels([230 if len(self.carriers) == 1 else 180] * len(self.carriers) + [90] * bool(stores))
+        edges = self._time_axis(panels[-1], window, canvas.narrow)
+        cuts = np.append(np.arange(0, len(edges) - 1, self.stride(window)), len(edges) - 1)
+        x = edges[cuts].repeat(2)[1:-1]
+
+        def stairs(power: Floats) -> Floats:
+            return np.asarray(np.add.reduceat(power[window], cuts[:-1]) / np.diff(cuts)).repeat(2)
+
+        entries: dict[tuple[str, str], Artist] = {}
+        for axes, carrier in zip(panels, self.carriers, strict=False):
+            demand = stairs(self.flows[f"{carrier}.demand"])
+            entries["demand", INK] = axes.plot(x, demand, color=INK, linewidth=0.9 if canvas.narrow else 1.3)[0]
+            above, below = np.zeros(len(x)), np.zeros(len(x))
+            for layer in self.layers(carrier):
+                if abs(power := stairs(layer.power)).max() > NOISE:
+                    base = above if power.sum() > 0 else below
+                    look: Any = {"facecolor": layer.colour, "edgecolor": QUIET, "hatch": layer.hatch, "linewidth": 0}
+                    axes.fill_between(x, base, base + power, **look)
+                    entries[layer.label, layer.colour] = Patch(**look)
+                    base += power
+            axes.axhline(0, color=GREY, linewidth=0.8)
+            axes.set_ylabel(f"{carrier.capitalize()} (kW)")
+        colours = component_colours(self.result.components)
+        for name in stores:
+            level = self.flows[f"{name}.level"][window][cuts[1:] - 1] / self.stores[name] * 100
+            line = panels[-1].plot(edges[cuts[1:]], level, color=colours[name], marker="o" if len(level) == 1 else "")
+            entries[f"{shorten(name)} level", colours[name]] = line[0]
+        if stores:
+            panels[-1].set(ylabel="Stored (%)", ylim=(0, 105), yticks=[0, 50, 100])
+        canvas.align_ylabels(panels)
+        canvas.key([(handle, label) for (label, _), handle in entries.items()])
+
+    def draw_levels(self, canvas: Canvas) -> None:
+        stores, whole = list(self.stores.items())[:MOST_STORES], slice(0, self.result.steps)
+        panels = canvas.panels([170 if len(stores) == 1 else 130] * len(stores))
+        edges = self._time_axis(panels[-1], whole, canvas.narrow)
+        cuts = np.append(np.arange(0, whole.stop, self.stride(whole)), whole.stop)
+        x, colours = (edges[cuts[:-1] + 1] + edges[cuts[1:]]) / 2, component_colours(self.result.components)
+        for axes, (name, capacity) in zip(panels, stores, strict=True):
+            level = self.flows[f"{name}.level"]
+            low, high, total = (way.reduceat(level, cuts[:-1]) for way in (np.minimum, np.maximum, np.add))
+            axes.fill_between(x, low, high, color=tint(colours[name], 0.3), linewidth=0)
+            axes.plot(x, total / np.diff(cuts), color=colours[name], linewidth=1.3, marker="o" if len(x) == 1 else "")
+            axes.axhline(capacity, color=QUIET, linewidth=0.9, linestyle="--")
+            axes.set(title=shorten(name, 36), ylabel="Stored (kWh)", ylim=(0, capacity * 1.06))
+        canvas.align_ylabels(panels)

@@ -1,0 +1,128 @@
+"""A wind farm from above, its wind and its turbines."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import Circle, Polygon
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from gridproof.data.arrays import Floats
+from gridproof.models.wakes.deficit import deficits
+from gridproof.models.wakes.farm import Farm
+from gridproof.reports.figures.canvas import Canvas
+from gridproof.reports.figures.palette import BLUE, GREY, INDIGO, INK, ORANGE, QUIET, SKY, VERMILION
+from gridproof.reports.wording import percent
+
+if TYPE_CHECKING:
+    from gridproof.data.layout.schema import LayoutCase
+    from gridproof.solvers.layout.result import ScoredLayout
+
+MOST_NUMBERED = 64
+MOST_WAKE_SAMPLES = 3_000_000  # pixels × turbines
+_WAKES = LinearSegmentedColormap.from_list("wakes", ["white", SKY, BLUE, INDIGO])
+
+
+def rose(case: LayoutCase) -> dict[float, float]:
+    """The share of the time that the wind comes from each direction."""
+    shares: dict[float, float] = {}
+    for direction, share in zip(case.wind.directions, case.wind.probabilities, strict=True):
+        shares[direction % 360] = shares.get(direction % 360, 0.0) + share
+    return shares
+
+
+def wake_field(farm: Farm, layout: Floats, direction: float, points: Floats) -> Floats:
+    """The share of its speed that the wind has lost at each point, by the model that scores the layout."""
+    heading = farm.headings[farm.directions == direction]
+    pairs, squares = np.stack([points, points], axis=1), np.zeros(len(points))
+    for turbine in layout:
+        pairs[:, 1] = turbine
+        squares += deficits(farm.wakes, heading, pairs)[:, 0, 0] ** 2
+    return np.minimum(np.sqrt(squares), 1.0)
+
+
+def draw_site(
+    result: ScoredLayout,
+    direction: float,
+    canvas: Canvas,
+    *,
+    candidates: Sequence[Sequence[float]] = (),
+    better: Sequence[Sequence[float]] = (),
+    at_fault: Sequence[int] = (),
+) -> None:
+    farm, layout = Farm(result.case), np.reshape(result.layout, (-1, 2))
+    corners = np.vstack([*farm.ground.box, layout])
+    middle, size = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0)
+    # The view takes the shape of the axes, so that a metre is as long across as up.
+    across = canvas.width - (75 if canvas.narrow else 150)
+    height = float(np.clip(across * size[1] / size[0], 200, 340 if canvas.narrow else 500))
+    half = np.array([across, height]) * max(size / [across, height]) * 0.57
+    (west, south), (east, north) = middle - half, middle + half
+    axes = canvas.panel(height + (60 if canvas.narrow and len(layout) else 0))
+    axes.grid(False)
+    if len(layout):
+        pixel = max(np.sqrt(4 * half.prod() * len(layout) / MOST_WAKE_SAMPLES), 2 * half[0] / across * 1.4)
+        x, y = np.meshgrid(
+            *(np.linspace(m - h, m + h, int(2 * h / pixel) + 2) for m, h in zip(middle, half, strict=True))
+        )
+        lost = 100 * wake_field(farm, layout, direction, np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+        extent = west, east, south, north
+        image = axes.imshow(lost, _WAKES, vmin=0, origin="lower", extent=extent, interpolation="none")
+        side = "bottom" if canvas.narrow else "right"
+        bar = canvas.colorbar(image, ax=axes, location=side, aspect=30, pad=0.02, label="Wind speed lost (%)")
+        bar.outline.set_visible(False)  # type: ignore[operator]
+        _wind_arrow(axes, direction)
+    look: Any = {"fill": False, "edgecolor": QUIET, "linewidth": 1.2, "linestyle": "--"}
+    ground = farm.ground
+    edge = Circle(tuple(ground.corners[0]), ground.radius, **look) if ground.radius else Polygon(ground.corners, **look)
+    entries: list[tuple[Artist, str]] = [(axes.add_patch(edge), "boundary")]
+    dot = 7 if len(layout) <= (16 if canvas.narrow else MOST_NUMBERED) else 4.5
+    marks: list[tuple[Any, str, dict[str, Any]]] = [
+        (candidates, "candidate", {"marker": ".", "color": GREY, "markersize": 4}),
+        (better, "better layout", {"marker": "s", "color": QUIET, "markerfacecolor": "none", "markersize": dot}),
+        (layout, "turbine", {"marker": "o", "color": ORANGE, "markeredgecolor": INK, "markersize": dot}),
+        (layout[list(at_fault)], "breach", {"marker": "x", "color": VERMILION, "markersize": 14, "mew": 2}),
+    ]
+    entries += [(axes.plot(*np.transpose(at), linestyle="", **look)[0], label) for at, label, look in marks if len(at)]
+    if dot == 7:
+        for number, (x, y) in enumerate(layout, 1):
+            axes.annotate(str(number), (x, y), (0, 7), textcoords="offset points", ha="center", fontsize=11)
+    axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xlabel="East (m)", ylabel="North (m)")
+    canvas.key(entries)
+
+
+def _wind_arrow(axes: Any, direction: float) -> None:
+    along = 14 * np.array([np.sin(np.radians(direction)), np.cos(np.radians(direction))])
+    centre, arrow = np.array([26, 20]), {"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", centre - along, centre + along, xycoords="axes points", arrowprops=arrow)
+    axes.annotate("wind", (26, 38), xycoords="axes points", ha="center", fontsize=11)
+
+
+def draw_rose(shares: Mapping[float, float], canvas: Canvas) -> None:
+    canvas.set_figheight(320 / 72)
+    axes: Any = canvas.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    directions = np.sort(list(shares))
+    width = min(np.diff(directions, append=directions[0] + 360).min(), 30)
+    axes.bar(np.radians(list(shares)), list(shares.values()), np.radians(max(0.88 * width, 1)), color=BLUE)
+    axes.set_xticks(np.radians(range(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
+    axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], prune="lower"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
+    # The scale goes where the petals are shortest.
+    crowding = {
+        at: sum(s for d, s in shares.items() if abs((d - at + 180) % 360 - 180) < 40) for at in range(22, 360, 45)
+    }
+    axes.set_rlabel_position(min(crowding, key=crowding.__getitem__))
+    axes.set_xlabel("Share of the time (%)")
+
+
+def draw_yields(result: ScoredLayout, canvas: Canvas) -> None:
+    axes, count = canvas.panel(245), len(result.layout)
+    axes.bar(range(1, count + 1), result.turbine_power_kw, 0.75, color=ORANGE)
+    free = axes.axhline(Farm(result.case).free_power, color=INK, linestyle="--", linewidth=1.2)
+    axes.set(xlabel="Turbine", ylabel="Mean power (kW)", xlim=(0.3, count + 0.7))
+    axes.locator_params(axis="x", integer=True, nbins=8, min_n_ticks=1)
+    canvas.key([(free, "with no wakes")])

@@ -1,0 +1,42 @@
+"""Colours from Okabe and Ito's set and Paul Tol's muted one, both made for colour-blind readers."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+from matplotlib.colors import to_hex, to_rgb
+
+INK, QUIET, GREY, FAINT = "#1d2630", "#56606b", "#9aa3ad", "#e6e9ed"
+BLUE, ORANGE, GREEN, VERMILION, SKY, PINK = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7"
+INDIGO, WINE, SAND, OLIVE = "#332288", "#882255", "#ddcc77", "#999933"
+SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, INDIGO, SAND, WINE, OLIVE)
+_BY_KIND = {
+    **{"pv": ORANGE, "source": ORANGE, "wind": SKY, "storage": GREEN, "grid": BLUE},
+    **{"generator": WINE, "chp": PINK, "boiler": VERMILION, "heat_pump": INDIGO},
+}
+_SPARE = (INDIGO, SAND, PINK, BLUE, VERMILION, SKY, WINE, OLIVE, ORANGE, GREEN)
+_DASHES = ("-", "--", ":", "-.")
+
+
+def tint(colour: str, strength: float = 0.45) -> str:
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def component_colours(components: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+    """The first of each kind has that kind's colour in every report. A converter has its owner's."""
+    colours: dict[str, str] = {}
+    for name, part in components.items():
+        kind = "wind" if part["kind"] == "source" and "wind" in name.lower() else part["kind"]
+        if kind in _BY_KIND and _BY_KIND[kind] not in colours.values():
+            colours[name] = _BY_KIND[kind]
+    spare = cycle([colour for colour in _SPARE if colour not in colours.values()] + [tint(one, 0.6) for one in _SPARE])
+    for name, part in components.items():
+        if name not in colours:
+            colours[name] = colours[name.rpartition(".")[0]] if part["kind"] == "converter" else next(spare)
+    return colours
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """Thin lines tell fewer colours apart than areas do, so dashes take over after six."""
+    return {"color": SERIES[index % 6], "linestyle": _DASHES[index // 6 % len(_DASHES)]}

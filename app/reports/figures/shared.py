@@ -1,0 +1,162 @@
+"""Drawings and scales that several commands use."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm, LinearSegmentedColormap, Normalize
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from gridproof.data.arrays import Floats
+from gridproof.reports.figures.canvas import LETTER, Canvas, shorten
+from gridproof.reports.figures.palette import BLUE, INK, QUIET, VERMILION
+from gridproof.reports.wording import percent, rounded
+
+MOST_PANELS = 6
+MOST_NAMED_ROWS = 30
+_MARKS = {"feasible": ("*", "not proven optimal"), "infeasible": ("×", "infeasible"), "no_solution": ("?", "unsolved")}
+_SIGNED = LinearSegmentedColormap.from_list("signed", [VERMILION, "#f7f7f7", BLUE])
+_RISING = LinearSegmentedColormap.from_list("rising", colormaps["YlGnBu"](np.linspace(0.04, 0.9, 32)))
+
+
+def gap_scale(axes: Axes, which: Literal["x", "y"], gaps: Floats, most_ticks: int = 7) -> None:
+    """Powers of ten, with a last linear step down to a gap of zero."""
+    positive = gaps[np.isfinite(gaps) & (gaps > 1e-9)]
+    high = float(positive.max()) if positive.size else 0.01
+    top = math.ceil(math.log10(high))
+    bottom = min(max(math.floor(math.log10(positive.min() if positive.size else high)), -6), top - 1)
+    every = math.ceil((top - bottom + 1) / (most_ticks - 1))
+    powers = range(top, bottom - 1, -every)
+    least = 10.0 ** powers[-1]
+    getattr(axes, f"set_{which}scale")("symlog", linthresh=least, linscale=0.9 * every)
+    axis = getattr(axes, f"{which}axis")
+    axis.set_ticks([0, *(10.0**power for power in reversed(powers))])
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda gap, _: percent(gap)))
+    getattr(axes, f"set_{which}lim")(-0.25 * least, 10.0 ** (top + 0.15 * every))
+
+
+def bar_labels(axes: Axes, ends: Sequence[float] | Floats, labels: Sequence[str]) -> None:
+    """Write each label after its row's bar, and leave room for the longest."""
+    for row, (end, label) in enumerate(zip(ends, labels, strict=True)):
+        text = axes.annotate(label, (max(end, 0), row), (5, 0), textcoords="offset points", va="center")
+        text.set_in_layout(False)
+    low, high = axes.get_xlim()
+    room = min((LETTER * max(map(len, labels)) + 6) / (axes.figure.bbox.width * 72 / axes.figure.dpi - 130), 0.6)
+    axes.set_xlim(low, low + (max(*ends, 0) - low) / (1 - room) if max(*ends, 0) > low else high)
+    axes.locator_params(axis="x", nbins=3 if getattr(axes.figure, "narrow", False) else 7)
+
+
+def heat_map(
+    canvas: Canvas,
+    values: Floats,
+    rows: tuple[str, Sequence[str]],
+    columns: tuple[str, Sequence[str]],
+    quantity: str,
+    *,
+    marks: Mapping[tuple[int, int], str] | None = None,
+    write: Callable[[float], str] = rounded,
+    scale: Normalize | None = None,
+) -> None:
+    """`rows` and `columns` are a title and its labels. A NaN is grey. A mark follows its cell's value, or stands alone."""
+    height, width = values.shape
+    axes, marks = canvas.panel(min(max(32 * height, 110), 560) + 20), marks or {}
+    known = values[np.isfinite(values)]
+    scale = scale or Normalize(*((known.min(), known.max()) if known.size else (0, 1)))
+    colours = (_SIGNED if isinstance(scale, CenteredNorm) else _RISING).with_extremes(bad="#d5d9de")
+    many = values.size > 1500
+    edges = np.arange(width + 1) - 0.5, np.arange(height + 1) - 0.5
+    mesh = axes.pcolormesh(*edges, values, cmap=colours, norm=scale, rasterized=many)
+    if not many:
+        mesh.set(edgecolor="white", linewidth=1)
+    row_labels, column_labels = ([shorten(label, 22) for label in labels] for labels in (rows[1], columns[1]))
+    room = (canvas.width - 40 - LETTER * max(map(len, row_labels))) / width
+    texts = {cell: mark for cell, mark in marks.items() if height <= MOST_NAMED_ROWS and room > LETTER}
+    if height <= MOST_NAMED_ROWS and room > 2 * LETTER:
+        cells = [(int(row), int(column)) for row, column in np.argwhere(np.isfinite(values))]
+        written = {cell: write(values[cell]) + marks.get(cell, "") for cell in cells}
+        fits = all(0.9 * LETTER * len(text) + 2 <= room for text in written.values())
+    else:
+        written, fits = {}, False
+    for (row, column), text in (texts | written if fits else texts).items():
+        red, green, blue, _ = colours(scale(values[row, column]))
+        ink = "white" if 0.3 * red + 0.59 * green + 0.11 * blue < 0.52 else INK
+        axes.text(column, row, text, ha="center", va="center", color=ink, fontsize=11, in_layout=False)
+    if fits:
+        axes.set_title(quantity, color=QUIET)
+    else:
+        bar = canvas.colorbar(mesh, ax=axes, location="top", aspect=40, ticks=MaxNLocator(4), label=quantity)
+        bar.formatter = FuncFormatter(lambda value, _: write(value))
+        canvas.set_figheight(canvas.get_figheight() + 0.6)
+    every = math.ceil((0.9 * LETTER * max(map(len, column_labels)) + 2) / room)
+    axes.set_xticks(range(0, width, every), column_labels[::every])
+    every = math.ceil(height / MOST_NAMED_ROWS)
+    axes.set_yticks(range(0, height, every), row_labels[::every])
+    axes.set(xlabel=shorten(columns[0], 48), ylabel=shorten(rows[0], 44), ylim=(height - 0.5, -0.5))
+    axes.tick_params(length=0)
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    # An upright title needs as much height as it has letters.
+    canvas.set_figheight(max(canvas.get_figheight(), (LETTER * len(axes.get_ylabel()) + 70) / 72))
+
+
+def along(axes: Axes, values: Sequence[Any]) -> Floats:
+    """Where values lie on the x axis: at themselves if they are numbers, and otherwise evenly, by name."""
+    if all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
+        return np.array(values, dtype=float)
+    axes.set_xticks(range(len(values)), [shorten(str(value), max(44 // len(values), 4)) for value in values])
+    return np.arange(len(values), dtype=float)
+
+
+def draw_counts(
+    x_values: Sequence[Any], x_label: str, designs: Sequence[Mapping[str, float]], names: Sequence[str], canvas: Canvas
+) -> None:
+    """A small panel for each count, since counts of different things share no scale."""
+    names = names[:MOST_PANELS]
+    columns = 1 if canvas.narrow else len(names) if len(names) < 4 else math.ceil(len(names) / 2)
+    panels = canvas.panels([100 if canvas.narrow else 140] * math.ceil(len(names) / columns), columns=columns)
+    for axes, name in zip(panels, names, strict=False):
+        x, counts = along(axes, x_values), np.array([design.get(name) for design in designs], dtype=float)
+        order = np.argsort(x)
+        axes.plot(x[order], counts[order], color=BLUE, marker="o" if len(x) <= 40 else "", markersize=4, clip_on=False)
+        axes.set(title=shorten(name, 28), ylim=(0, np.nanmax(counts) * 1.1 or 1))
+        axes.locator_params(nbins=3)
+        axes.locator_params(axis="y", integer=bool(np.nanmax(counts % 1) == 0))
+    for axes in panels[len(names) :]:
+        axes.set_visible(False)
+    for axes in panels[len(names) - columns : len(names)]:
+        axes.tick_params(labelbottom=True)
+    canvas.supxlabel(shorten(x_label, 48), fontsize="medium", color=QUIET)
+    canvas.supylabel("Count (units)", fontsize="medium", color=QUIET)
+
+
+def cell_mark(status: str) -> str:
+    return _MARKS[status][0] if status in _MARKS else ""
+
+
+def marks_caption(statuses: Iterable[str]) -> str:
+    present = set(statuses)
+    return "".join(f" {mark} is {meaning}." for status, (mark, meaning) in _MARKS.items() if status in present)
+
+
+def solved_line(axes: Axes, x: Floats, y: Floats, statuses: Sequence[str]) -> list[tuple[Artist, str]]:
+    """A line through solves, and its legend. Those with no value are marked on the x axis."""
+    order = np.argsort(x)
+    axes.plot(x[order], y[order], color=BLUE, marker="o" if len(x) <= 60 else "", markersize=5)
+    entries: list[tuple[Artist, str]] = []
+    for status, (mark, meaning) in _MARKS.items():
+        if (chosen := np.array(statuses) == status).any():
+            look: Any = {"color": VERMILION, "markersize": 9, "clip_on": False, "rasterized": len(x) > 2000}
+            if status == "feasible":
+                drawn = axes.plot(x[chosen], y[chosen], "*", **look)
+            else:
+                floor = axes.get_xaxis_transform()
+                drawn = axes.plot(x[chosen], 0 * x[chosen], "x" if mark == "×" else "v", transform=floor, **look)
+            entries.append((drawn[0], meaning))
+    return entries

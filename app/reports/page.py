@@ -1,0 +1,76 @@
+"""A report before it is rendered. Every string here is plain text, which each renderer escapes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from gridproof.reports.figures.canvas import Canvas
+
+Tone = Literal["good", "open", "bad"]
+
+
+class Badge(NamedTuple):
+    """A status or a verdict. Its words carry the meaning, and its tone only repeats it."""
+
+    text: str
+    tone: Tone = "open"
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+    detail: str = ""
+
+
+Cell = str | Badge
+
+
+@dataclass(frozen=True)
+class Table:
+    """`words` are the positions of the columns that hold text. A table with a `latex` name is also saved as LaTeX."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    words: Sequence[int] = (0,)
+    total: Sequence[str] = ()
+    latex: str = ""
+    wide: bool = True
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` names the SVG file, and the figure in `plot`."""
+
+    name: str
+    title: str
+    draw: Callable[[Canvas], None]
+    caption: str = ""
+    wide: bool = True
+
+
+@dataclass(frozen=True)
+class Page:
+    """The answer and its proof, then tables and charts. `main` names the charts that `plot` prefers to the first."""
+
+    command: str
+    name: str
+    badge: Badge | None = None
+    answer: Sequence[str] = ()
+    facts: Sequence[Fact] = ()
+    notes: Sequence[str] = ()
+    blocks: Sequence[Table | Chart] = ()
+    record: dict[str, str] = field(default_factory=dict)  # how the result was made
+    main: Sequence[str] = ()
+
+    @property
+    def charts(self) -> dict[str, Chart]:
+        return {block.name: block for block in self.blocks if isinstance(block, Chart)}
+
+    @property
+    def tables(self) -> list[Table]:
+        return [block for block in self.blocks if isinstance(block, Table) and block.rows]

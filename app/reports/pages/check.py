@@ -1,0 +1,132 @@
+"""The reports of `check`, on one design and on a table of them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gridproof.reports.figures.canvas import Canvas, name_rows
+from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE, VERMILION
+from gridproof.reports.figures.shared import bar_labels
+from gridproof.reports.page import Chart, Fact, Page, Table
+from gridproof.reports.pages import solve
+from gridproof.reports.wording import COST_AXIS, counted, money, number, percent, rounded, varying, verdict
+
+if TYPE_CHECKING:
+    from gridproof.solvers.result import Result
+    from gridproof.solvers.studies.check import Check, CheckTable
+
+_MEANINGS = {
+    "optimal": "The design is feasible, and its cost meets the proven bound within the gap asked for.",
+    "suboptimal": "The design is feasible, but another costs less.",
+    "infeasible": "The design cannot meet every limit of the scenario.",
+    "impossible": "The claimed cost lies below the proven bound.",
+    "misreported": "The claimed cost is not what the design costs.",
+    "undecided": "The search ended before the design was shown to be the best, or to be beaten.",
+}
+
+
+def _best(reference: Result) -> str:
+    return "Optimum" if reference.status == "optimal" else "Best found"
+
+
+def _reference_facts(reference: Result, best: float | None, bound: float | None) -> list[Fact]:
+    if reference.status == "infeasible":
+        return [Fact("Optimum", "none", "the scenario is infeasible")]
+    proven = "a year" if reference.status == "optimal" else "a year, not proven optimal"
+    return [Fact(_best(reference), money(best), proven), Fact("Lower bound", money(bound), "a year")]
+
+
+def check_page(check: Check) -> Page:
+    reference, priced = check.reference, check.priced
+    facts = [] if check.claimed_cost is None else [Fact("Claimed", money(check.claimed_cost), "a year")]
+    if priced and check.objective is not None:
+        dispatch = "its best dispatch" if priced.status == "optimal" else "the best dispatch found"
+        facts.append(Fact("This design", money(check.objective), f"a year, with {dispatch}"))
+        facts.append(Fact("Excess", percent(check.excess), f"over the {_best(reference).lower()}"))
+    rows = [
+        (name, number(count), solve.capacity(reference, name, count), number(reference.design.get(name)))
+        for name, count in check.design.items()
+    ]
+    blocks: list[Table | Chart] = [
+        Table("Design", ("Component", "Checked", "Capacity", _best(reference)), rows, wide=False)
+    ]
+    if check.optimum is not None:
+        blocks.append(Chart("standing", "Beside the bound", partial(_draw_standing, check), wide=False))
+    if priced:
+        blocks += [*solve.cost_blocks(priced, wide=True), *solve.dispatch_charts(priced)]
+    return Page(
+        "check",
+        reference.name,
+        verdict(check.verdict),
+        [_MEANINGS.get(check.verdict, ""), *check.explanation],
+        facts + _reference_facts(reference, check.optimum, check.bound),
+        [*reference.notes, *(priced.notes if priced else []), *solve.missing_dispatch(priced)],
+        [*blocks, *solve.bounds_chart(reference, "How the scenario's optimum was proven")],
+        solve.record(reference) | ({"Audit": ""} if check.objective is None else {}),
+        solve.DISPATCH_CHARTS,
+    )
+
+
+def _draw_standing(check: Check, canvas: Canvas) -> None:
+    bars = [
+        ("Claimed", check.claimed_cost, GREY),
+        ("This design", check.objective, ORANGE),
+        (_best(check.reference), check.optimum, BLUE),
+    ]
+    names, costs, colours = zip(*(bar for bar in bars if bar[1] is not None), strict=True)
+    axes = canvas.panel(max(30 * len(names), 60))
+    axes.barh(range(len(names)), costs, 0.62, color=colours)
+    name_rows(axes, names)
+    if check.bound is not None:
+        canvas.key([(axes.axvline(check.bound, color=INK, linestyle="--", linewidth=1.2), "lower bound")])
+    bar_labels(axes, [max(costs)] * len(costs), [rounded(cost) for cost in costs])
+    axes.set_xlabel(COST_AXIS)
+
+
+def checks_page(checks: CheckTable) -> Page:
+    reference = checks.reference
+    tally = Counter(row["verdict"] for row in checks.rows).most_common()
+    names = varying(row["design"] for row in checks.rows) or list(reference.design)
+    rows = [
+        (
+            str(row["line"]),
+            verdict(row["verdict"]),
+            *(money(row["objective"]), percent(row["excess"]), money(row["claimed_cost"])),
+            *(number(row["design"].get(name)) for name in names),
+            " ".join(row["explanation"]),
+        )
+        for row in checks.rows
+    ]
+    header = ("Line", "Verdict", "Cost a year", "Excess", "Claimed", *names, "Why")
+    caption = f"Excess is the share by which a design costs more than the {_best(reference).lower()}."
+    blocks: list[Table | Chart] = [Table("Designs", header, rows, caption, words=(0, 1, len(header) - 1))]
+    if any(row["objective"] is not None for row in checks.rows):
+        caption = "A design that is infeasible has no cost to draw."
+        blocks.insert(0, Chart("designs", "Each design beside the bound", partial(_draw_designs, checks), caption))
+    return Page(
+        "check",
+        reference.name,
+        answer=[f"Of {counted(len(rows), 'design')}: {', '.join(f'{count:,} {word}' for word, count in tally)}."],
+        facts=_reference_facts(reference, reference.objective, reference.bound),
+        notes=reference.notes,
+        blocks=[*blocks, *solve.bounds_chart(reference, "How the scenario's optimum was proven")],
+        record=solve.record(reference) | {"Audit": ""},
+    )
+
+
+def _draw_designs(checks: CheckTable, canvas: Canvas) -> None:
+    axes, entries = canvas.panel(), []
+    lines = [row["line"] for row in checks.rows]
+    for key, marker, colour, label in (("objective", "o", BLUE, "cost"), ("claimed_cost", "x", VERMILION, "claimed")):
+        costs = np.array([row[key] for row in checks.rows], dtype=float)
+        if np.isfinite(costs).any():
+            entries.append((axes.plot(lines, costs, marker, color=colour, rasterized=len(lines) > 2000)[0], label))
+    if checks.reference.bound is not None:
+        entries.append((axes.axhline(checks.reference.bound, color=INK, linestyle="--", linewidth=1.2), "lower bound"))
+    axes.set(xlabel="Line of the file", ylabel=COST_AXIS, xlim=(min(lines) - 0.9, max(lines) + 0.9))
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    canvas.key(entries)

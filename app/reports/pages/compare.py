@@ -1,0 +1,155 @@
+"""The report of `compare`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from gridproof.reports.figures import runs
+from gridproof.reports.page import Badge, Chart, Fact, Page, Table
+from gridproof.reports.wording import MISSING, STATUSES, counted, money, number, percent, rounded
+
+if TYPE_CHECKING:
+    from gridproof.benchmarks.comparison.result import Comparison
+
+
+def comparison_page(result: Comparison) -> Page:
+    record = {
+        "Reference": f"{result.exact['method']}, in {number(result.exact['seconds'], 3)} s",
+        "Search": f"{counted(result.variables, 'variable')} ({result.encoding}), seed {result.seed}, "
+        + ("feasibility first" if result.penalty is None else f"penalty {number(result.penalty)}"),
+        "Input hash": result.input_hash,
+    }
+    if result.best_known is None or not result.algorithms:
+        badge = STATUSES["infeasible" if result.status == "infeasible" else "no_solution"]
+        return Page(
+            "compare", result.name, badge, ["There is nothing to measure runs against."], (), result.notes, (), record
+        )
+    proven, goal = result.optimum is not None, runs.goal(result)
+    every_run = [run for entry in result.algorithms.values() for run in entry["runs"]]
+    hits = sum(entry["hit"]["count"] for entry in result.algorithms.values())
+    unit = "kW mean" if result.unit == "kW" else "MWh a year" if result.unit == "MWh" else result.unit
+    facts = [
+        Fact(goal.capitalize(), money(result.best_known), unit),
+        Fact("Upper bound" if result.maximise else "Lower bound", money(result.bound), unit),
+        Fact(
+            "Runs that hit it", f"{hits:,} of {len(every_run):,}", f"by {counted(len(result.algorithms), 'algorithm')}"
+        ),
+        Fact("Evaluations", number(max(run["evaluations"] for run in every_run)), "in a run, at most"),
+    ]
+    charts = [
+        Chart(
+            "convergence",
+            f"Convergence towards the {goal}",
+            partial(runs.draw_convergence, result),
+            "The median gap over the runs. A line starts once more than half of its runs are feasible.",
+        ),
+        Chart(
+            "gaps",
+            "Where the runs ended",
+            partial(runs.draw_spread, result),
+            "A dot for each feasible run, and a bar at the median of all runs.",
+            wide=False,
+        ),
+        Chart(
+            "targets",
+            "Runs within each target",
+            partial(runs.draw_targets, result),
+            "A hit is within one part in a million. An infeasible run meets no target.",
+            wide=False,
+        ),
+    ]
+    return Page(
+        "compare",
+        result.name,
+        Badge("Against the proven optimum", "good") if proven else Badge("Against the best known, not proven optimal"),
+        [_leader(result)],
+        facts,
+        result.notes,
+        [_summary(result), *charts, _effort(result), _pairs(result), _settings(result)],
+        record,
+    )
+
+
+def _leader(result: Comparison) -> str:
+    medians = {label: entry["median_gap"] for label, entry in result.algorithms.items()}
+    known = {label: round(gap, 9) for label, gap in medians.items() if gap is not None}
+    if not known:
+        return "No algorithm ended feasible in more than half of its runs."
+    least = min(known.values())
+    leaders = ", ".join(label for label, gap in known.items() if gap == least)
+    lead = "The median gap" if len(medians) == 1 else "The smallest median gap"
+    return f"{lead} to the {runs.goal(result)} is {percent(least)}, by {leaders}."
+
+
+def _share(share: dict[str, float]) -> str:
+    return f"{share['share']:.0%} ({100 * share['low']:.0f}–{100 * share['high']:.0f})"
+
+
+def _summary(result: Comparison) -> Table:
+    rows = [
+        (
+            label,
+            *(percent(entry[f"{key}_gap"], "infeasible") for key in ("best", "median", "worst")),
+            *(_share(entry[key]) for key in ("feasible", "hit")),
+            money(entry["best_objective"]),
+        )
+        for label, entry in result.algorithms.items()
+    ]
+    count = counted(len(next(iter(result.algorithms.values()))["runs"]), "run")
+    caption = (
+        f"{count} each. Gaps are from the {runs.goal(result)}, {money(result.best_known)}. "
+        "Brackets hold Wilson's 95% interval."
+    )
+    header = ("Algorithm", "Best gap", "Median gap", "Worst gap", "Feasible", "Hit", "Best objective")
+    return Table("Results", header, rows, caption, latex="summary")
+
+
+def _effort(result: Comparison) -> Table:
+    splits = [entry["split"] for entry in result.algorithms.values()]
+    is_split = any(split and split["rule_loss"] > 1e-6 for split in splits)
+    header = ["Algorithm", "Evaluations", f"Reached {percent(result.target)}", "Evaluations to it", "Seconds a run"]
+    caption = "Evaluations to the target and seconds are medians over the runs."
+    if is_split:
+        header += ["Lost by sizes", "Lost by dispatch"]
+        caption += " The two losses add up to the best run's gap."
+    rows = [
+        (
+            label,
+            number(max(run["evaluations"] for run in entry["runs"])),
+            _share(entry["reached_target"]),
+            number(entry["median_evaluations_to_target"]),
+            number(entry["median_seconds"], 2),
+            *(_losses(entry["split"]) if is_split else ()),
+        )
+        for label, entry in result.algorithms.items()
+    ]
+    return Table("Effort", header, rows, caption, latex="effort")
+
+
+def _losses(split: dict[str, Any] | None) -> tuple[str, str]:
+    if split is None:
+        return MISSING, MISSING
+    at_most, at_least = ("", "") if split["proven"] else ("≤ ", "≥ ")
+    return at_most + percent(split["search_loss"]), at_least + percent(split["rule_loss"])
+
+
+def _pairs(result: Comparison) -> Table:
+    rows = []
+    for pair in sorted(result.pairwise, key=lambda pair: pair["p_holm"]):
+        ahead, behind = (pair["first"], pair["second"])[:: 1 if pair["effect"] >= 0.5 else -1]
+        chance = max(pair["effect"], 1 - pair["effect"])
+        rows.append((ahead, behind, f"{chance:.2f}", f"{pair['p']:.2g}", f"{pair['p_holm']:.2g}"))
+    caption = "Wilcoxon's signed-rank test, with Holm's correction. The chance to win is Vargha and Delaney's A."
+    if test := result.friedman:
+        caption += f" Over all algorithms, Friedman's p is {test['p']:.2g} and Kendall's W is {test['kendall_w']:.2f}."
+    header = ("Ahead", "Behind", "Chance to win", "p", "p (Holm)")
+    return Table("Are the differences real?", header, rows, caption, words=(0, 1), latex="pairwise")
+
+
+def _settings(result: Comparison) -> Table:
+    rows = [
+        (label, ", ".join(f"{key} = {rounded(value)}" for key, value in entry["settings"].items()) or MISSING)
+        for label, entry in result.algorithms.items()
+    ]
+    return Table("Settings", ("Algorithm", "Settings"), rows, words=(0, 1), latex="settings")

@@ -1,0 +1,115 @@
+"""The report of `npv`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.colors import CenteredNorm
+
+from gridproof.reports.figures.canvas import Canvas
+from gridproof.reports.figures.palette import QUIET
+from gridproof.reports.figures.shared import cell_mark, heat_map, marks_caption, solved_line
+from gridproof.reports.figures.solving import draw_costs
+from gridproof.reports.page import Badge, Chart, Fact, Page, Table
+from gridproof.reports.pages import solve
+from gridproof.reports.wording import counted, money, number, percent, rounded, verdict
+
+if TYPE_CHECKING:
+    from gridproof.solvers.studies.npv import StorageValue
+
+NPV_AXIS = "Net present value (currency)"
+_AXES = {"energy": "Energy (kWh)", "power": "Power (kW)"}
+
+
+def storage_page(value: StorageValue) -> Page:
+    solves = value.with_store, value.without_store
+    rows = [
+        ("Status", *(result.status.replace("_", " ") for result in solves)),
+        ("Cost a year", *(money(result.objective) for result in solves)),
+        ("Lower bound", *(money(result.bound) for result in solves)),
+        *((name, *(number(result.design.get(name)) for result in solves)) for name in value.with_store.design),
+    ]
+    caption = "Every other count is chosen afresh on each side."
+    blocks: list[Chart | Table] = [Table("With the store and without", ("", "With", "Without"), rows, caption)]
+    if any(cell["npv"] is not None for cell in value.table):
+        caption = "Above zero, a store of that size pays." + marks_caption(cell["status"] for cell in value.table)
+        blocks.insert(0, Chart("npv", "What each size is worth", partial(_draw_worth, value), caption))
+    if value.with_store.costs:
+        blocks.append(Chart("costs", "Costs with the best store", partial(draw_costs, value.with_store)))
+    sizes = [
+        (
+            *(rounded(cell["energy"]), rounded(cell["power"])),
+            *(money(cell[key]) for key in ("npv", "npv_low", "npv_high")),
+            verdict(cell["status"]),
+        )
+        for cell in value.table
+    ]
+    blocks.append(Table("Every size", ("kWh", "kW", "NPV", "At least", "At most", "Solve"), sizes, words=(5,)))
+    badge, answer = _answer(value)
+    record = solve.record(value.with_store) | {"Audit": "", "Table": counted(len(sizes), "size") if sizes else ""}
+    return Page("npv", value.name, badge, [answer], _facts(value), value.notes, blocks, record)
+
+
+def _answer(value: StorageValue) -> tuple[Badge, str]:
+    if value.build is None:
+        return Badge("No answer", "bad"), f"The worth of {value.component} needs a solution with it and one without."
+    store = f"{rounded(value.energy)} kWh and {rounded(value.power)} kW of {value.component}"
+    proven = value.with_store.status == "optimal" and value.without_store.status in ("optimal", "infeasible")
+    best = f"The best store{'' if proven else ' found'} is {store}."
+    advice = ("Build the store" if value.build else "Build nothing") + ("" if proven else ", not proven")
+    badge = Badge(advice, "good" if proven else "open")
+    if value.npv is None:
+        return badge, f"{best} Without it, no design is feasible."
+    if not value.energy:
+        return badge, f"No size of {value.component} {'pays' if proven else 'was found to pay'} at its price."
+    worth = f"{best} Its net present value is {money(value.npv)}"
+    if value.npv_low is None or value.npv_high is None:
+        return badge, f"{worth}, with no proven range."
+    if money(value.npv_low) == money(value.npv_high):
+        return badge, f"{worth}, and the bounds of both solves agree with that."
+    return badge, f"{worth}, and is proven to lie from {money(value.npv_low)} to {money(value.npv_high)}."
+
+
+def _facts(value: StorageValue) -> list[Fact]:
+    if value.npv is None:
+        return []
+    price = value.break_even_price
+    break_even = Fact(
+        "Break-even price", *(("none", "no price was found to pay") if price is None else (rounded(price), "per kWh"))
+    )
+    if not value.energy:
+        return [Fact("Cost", money(value.without_store.objective), "a year, with no store"), break_even]
+    simple, discounted = (
+        "never" if years is None else f"{years:.1f} years"
+        for years in (value.payback_years, value.discounted_payback_years)
+    )
+    return [
+        Fact("Net present value", money(value.npv), f"on {rounded(value.investment)} invested"),
+        Fact("Saving", money(value.saving), "a year, before the store's own cost"),
+        Fact("Payback", simple, f"discounted: {discounted}"),
+        break_even,
+    ]
+
+
+def _draw_worth(value: StorageValue, canvas: Canvas) -> None:
+    cells = value.table
+    energies, powers = (sorted({cell[key] or 0.0 for cell in cells}) for key in _AXES)
+    # A power that only follows from the energy is no second axis.
+    if min(len(energies), len(powers)) > 1 and len(cells) >= len(energies) * len(powers):
+        worth, marks = np.full((len(powers), len(energies)), np.nan), {}
+        for cell in cells:
+            place = len(powers) - 1 - powers.index(cell["power"] or 0.0), energies.index(cell["energy"])
+            worth[place], marks[place] = cell["npv"], cell_mark(cell["status"])
+        rows = _AXES["power"], [rounded(power) for power in reversed(powers)]
+        columns = _AXES["energy"], [rounded(energy) for energy in energies]
+        scale = CenteredNorm(0, float(np.nanmax(np.abs(worth))) or 1)
+        heat_map(canvas, worth, rows, columns, NPV_AXIS, marks=marks, scale=scale)
+        return
+    key = "power" if len(energies) == 1 < len(powers) else "energy"
+    axes = canvas.panel()
+    axes.axhline(0, color=QUIET, linewidth=1)
+    x, worth = np.array([(cell[key], cell["npv"]) for cell in cells], dtype=float).T
+    canvas.key(solved_line(axes, x, worth, [cell["status"] for cell in cells]))
+    axes.set(xlabel=_AXES[key], ylabel=NPV_AXIS)

@@ -1,0 +1,157 @@
+"""The report of `solve`, whose parts `check` and `npv` share."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from gridproof.reports.figures.dispatch import MOST_STORES, Operation
+from gridproof.reports.figures.solving import draw_bounds, draw_costs
+from gridproof.reports.page import Chart, Fact, Page, Table
+from gridproof.reports.wording import STATUSES, counted, money, number, percent, rounded
+
+if TYPE_CHECKING:
+    from gridproof.solvers.result import Result
+
+DISPATCH_CHARTS = ("hardest-week", "dispatch", "costs")
+
+
+def solve_page(result: Result) -> Page:
+    return Page(
+        "solve",
+        result.name,
+        STATUSES[result.status],
+        [_proof(result), *result.explanation],
+        _facts(result),
+        [*result.notes, *missing_dispatch(result)],
+        [_design(result), *cost_blocks(result), *dispatch_charts(result), *bounds_chart(result)],
+        record(result),
+        DISPATCH_CHARTS,
+    )
+
+
+def _proof(result: Result) -> str:
+    if result.status == "infeasible":
+        return "No design meets every limit of this scenario."
+    floor = "No lower bound was proven."
+    if result.bound is not None:
+        floor = f"No design in this scenario can cost less than {money(result.bound)}."
+    if result.objective is None:
+        return f"The search ended before it found a design, which does not show that there is none. {floor}"
+    lead = "The design below" if result.status == "optimal" else "The best design found"
+    return f"{lead} costs {money(result.objective)} a year. {floor}"
+
+
+def _facts(result: Result) -> list[Fact]:
+    if result.objective is None:
+        return []
+    return [
+        Fact("Cost", money(result.objective), "a year"),
+        Fact("Lower bound", money(result.bound), "a year"),
+        Fact("Gap", percent(result.gap), f"{percent(result.target_gap)} asked for"),
+        Fact("Net present cost", rounded(result.net_present_cost), "over the project's life"),
+        Fact("Cost of energy", rounded(result.cost_per_kwh), "per kWh served"),
+        Fact("Unserved", percent(max(result.lpsp.values(), default=0)), _unserved(result)),
+        Fact("Emissions", rounded(result.emissions), "kg a year"),
+        Fact("Curtailed", rounded(result.curtailment), "kWh a year"),
+    ]
+
+
+def _unserved(result: Result) -> str:
+    if len(result.lpsp) > 1 and max(result.lpsp.values()) > 1e-12:
+        return ", ".join(f"{percent(share)} of {carrier}" for carrier, share in result.lpsp.items())
+    return f"of {' and '.join(result.lpsp) or 'demand'}"
+
+
+def capacity(result: Result, name: str, count: float | str | None) -> str:
+    part = result.components.get(name, {})
+    if count is None or isinstance(count, str) or "unit_size" not in part:
+        return ""
+    return f"{number(count * part['unit_size'])} {part['unit']}"
+
+
+def _design(result: Result) -> Table:
+    rows = [(name, number(count), capacity(result, name, count)) for name, count in result.design.items()]
+    return Table("Design", ("Component", "Count", "Capacity"), rows, wide=False)
+
+
+def cost_blocks(result: Result, *, wide: bool = False) -> list[Chart | Table]:
+    if not result.costs:
+        return []
+    kinds = list(dict.fromkeys(kind for costs in result.costs.values() for kind in costs))
+    rows = [
+        (name, money(sum(costs.values())), *(money(costs.get(kind)) for kind in kinds))
+        for name, costs in result.costs.items()
+    ]
+    sums = [sum(costs.get(kind, 0.0) for costs in result.costs.values()) for kind in kinds]
+    header, total = ("Component", "Total", *map(str.capitalize, kinds)), ("All", *map(money, (sum(sums), *sums)))
+    return [
+        Chart("costs", "Where the money goes", partial(draw_costs, result), wide=wide),
+        Table("Cost a year, by type", header, rows, "Money is in the scenario's own currency.", total=total),
+    ]
+
+
+def missing_dispatch(result: Result | None) -> list[str]:
+    lost = result is not None and result.objective is not None and not result._flows
+    return ["This result was opened without its dispatch.csv, so its dispatch is not drawn."] if lost else []
+
+
+def dispatch_charts(result: Result) -> list[Chart]:
+    operation, whole = Operation(result), slice(0, result.steps)
+    if not operation.carriers:
+        return []
+
+    def period(window: slice) -> str:
+        return f"{rounded(operation.stride(window) * result.step_hours)} h"
+
+    def chart(name: str, title: str, window: slice, why: str) -> Chart:
+        averaged = f" Power is averaged over each {period(window)}." if operation.stride(window) > 1 else ""
+        return Chart(name, title, partial(operation.draw_dispatch, window), why + averaged)
+
+    reading = "Supply is stacked above zero, and whatever takes power besides the demand lies below."
+    if (result.curtailment or 0) > 1e-6:
+        reading += " Curtailed output is not drawn."
+    if weeks := operation.weeks():
+        typical, hardest = weeks
+        why = "most energy goes unserved" if operation.falls_short else "renewables leave most demand to the rest"
+        usual = "The week whose energy flows are nearest to the average week's."
+        charts = [
+            chart(
+                "hardest-week",
+                f"Hardest week: {operation.span(hardest)}",
+                hardest,
+                f"The week in which {why}. {reading}",
+            ),
+            chart("typical-week", f"Typical week: {operation.span(typical)}", typical, usual),
+        ]
+    else:
+        charts = [chart("dispatch", "Dispatch", whole, reading)]
+    if operation.stores:
+        caption = "The dashed line is the nominal capacity."
+        if operation.stride(whole) > 1:
+            caption = f"The line is the mean over each {period(whole)}, and the band its range. {caption}"
+        if len(operation.stores) > MOST_STORES:
+            caption += f" These are the {MOST_STORES} largest stores."
+        charts.append(Chart("storage", "Stored energy", operation.draw_levels, caption))
+    return charts
+
+
+def bounds_chart(result: Result, title: str = "How the bounds closed") -> list[Chart]:
+    if not result.history or (result.objective is None and result.bound is None):
+        return []
+    caption = "The optimum lies between the best design and the bound. The gap is their difference over the cost."
+    if result.status != "optimal":
+        title = "How far the search got"
+    return [Chart("bounds", title, partial(draw_bounds, result), caption if result.gap is not None else "")]
+
+
+def record(result: Result) -> dict[str, str]:
+    seconds = f", in {number(result.seconds['solve'], 3)} s" if "solve" in result.seconds else ""
+    audited = "The design and its dispatch were checked against every limit, and priced again, outside the solver."
+    return {
+        "Method": result.method + seconds,
+        "Horizon": f"{counted(result.steps, 'step')} of {rounded(result.step_hours)} h, with perfect foresight",
+        "Audit": "" if result.objective is None else audited,
+        "Versions": ", ".join(f"{name} {version}" for name, version in result.versions.items()),
+        "Input hash": result.input_hash,
+    }

@@ -1,0 +1,83 @@
+"""Numbers and statuses as people read them."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from gridproof.reports.page import Badge
+
+MISSING = "–"
+COST_AXIS = "Cost (currency a year)"
+STATUSES = {
+    "optimal": Badge("Proven optimal", "good"),
+    "feasible": Badge("Feasible, not proven optimal"),
+    "infeasible": Badge("Infeasible", "bad"),
+    "no_solution": Badge("No solution found", "bad"),
+}
+_UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """XML and TeX refuse control characters, even escaped."""
+    return _UNWRITABLE.sub(" ", text)
+
+
+def number(value: Any, digits: int = 6) -> str:
+    """Thousands grouped, with two decimals on a large quantity. What is not a number is shown as it is."""
+    if value is None:
+        return MISSING
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, Real):
+        return str(value)
+    amount = float(value) + 0.0
+    if math.isnan(amount):
+        return MISSING
+    if abs(amount) >= 1e15 or (abs(amount) < 1000 and not amount.is_integer()):
+        text = f"{amount:,.{digits}g}"
+    else:
+        text = f"{amount:,.{0 if amount.is_integer() or digits < 6 else 2}f}"
+    return re.sub("^-", "−", text)
+
+
+def rounded(value: Any) -> str:
+    """For figures, and for quantities whose last digits say nothing."""
+    return number(value, 4)
+
+
+def money(value: float | None) -> str:
+    """Two decimals, so that a column lines up."""
+    if value is None or 0 < abs(value) < 1:
+        return rounded(value)
+    return f"{value + 0.0:,.2f}".replace("-", "−")
+
+
+def percent(share: float | None, missing: str = MISSING) -> str:
+    if share is None:
+        return missing
+    return f"{number(0 if abs(share) < 1e-12 else 100 * share, 3 if abs(share) < 9.99 else 4)}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
+
+
+def verdict(word: str) -> Badge:
+    """The verdict of a check, or the status of one solve among many."""
+    label = word.replace("_", " ").capitalize()
+    if word in ("infeasible", "impossible", "misreported", "no_solution"):
+        return Badge(label, "bad")
+    return Badge(label, "good" if word == "optimal" else "open")
+
+
+def varying(designs: Iterable[Mapping[str, Any]]) -> list[str]:
+    """The counts that differ between designs."""
+    known = [design for design in designs if design]
+    names = dict.fromkeys(name for design in known for name in design)
+    return [name for name in names if len({design.get(name) for design in known}) > 1]
