@@ -3,7 +3,7 @@
 import hashlib
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from gridproof.solvers.exact.options import Options
 from gridproof.solvers.heuristics.problem import Problem
 from gridproof.solvers.heuristics.run import Run
 from gridproof.solvers.result import Result
+
+MOST_VARIABLES = 5000
 
 
 class Contest(ABC):
@@ -32,6 +34,10 @@ class Contest(ABC):
     def dispatch(self, bests: Iterable[tuple[str, Run]], reference: Reference) -> dict[str, Reference]:
         """The exact solution of each run's design, where a design still leaves something to solve."""
         return {}
+
+    def cost_under_rule(self, design: Mapping[str, float]) -> float | None:
+        """What the dispatch rule makes of a design: infinite if it fails. None where no rule fixes the cost."""
+        return None
 
 
 class SizingContest(Contest):
@@ -56,15 +62,28 @@ class SizingContest(Contest):
         self.name, self.encoding, self.input_hash = scenario.name, problem.encoding, scenario.input_hash
         self.scenario, self.options, self.solved, self.split = scenario, options or Options(), solved, split
         if not len(problem.lower):
-            steerable = len(SizingProblem(scenario, "setpoints").lower)
+            steerable = 0 < len(SizingProblem(scenario, "setpoints").lower) <= MOST_VARIABLES
             fix = "give a count a range" + (", or use the encoding setpoints" if steerable else "")
             raise InputError(f"{scenario.name}: every count is fixed, so there is nothing to search; {fix}")
+        if len(problem.lower) > MOST_VARIABLES:
+            raise InputError(
+                f"{scenario.name}: set-points for {scenario.steps:,} steps make {len(problem.lower):,} variables, "
+                f"and {MOST_VARIABLES:,} is the most; use the encoding rule, or a shorter horizon"
+            )
 
     def reference(self) -> Reference:
         return solve_reference(self.scenario, self.options) if self.solved is None else Reference.of(self.solved)
 
     def dispatch(self, bests: Iterable[tuple[str, Run]], reference: Reference) -> dict[str, Reference]:
         return best_dispatch(self.scenario, bests, reference, self.options) if self.split else {}
+
+    def cost_under_rule(self, design: Mapping[str, float]) -> float | None:
+        counts = [design[name] for name, sizing in self.scenario.sizes.items() if sizing.is_decision]
+        if self.encoding != "rule" or len(counts) < len(self.problem.lower):
+            return None
+        cost, violation = self.problem.evaluate(np.array([counts], dtype=np.float64))
+        # An exact design sits on its limits, which the solver may miss by its tolerance.
+        return math.inf if violation[0] > 1e-9 else float(cost[0])
 
 
 class LayoutContest(Contest):
@@ -77,7 +96,7 @@ class LayoutContest(Contest):
             raise InputError(f"time limit is {options.time_limit}; a layout needs a finite number of seconds above 0")
         self.problem = self.farm = LayoutProblem(case, turbines)
         self.case, self.options = case, options
-        self.name, self.unit = f"{case.name}, {self.farm.turbines} turbines", case.unit
+        self.name, self.unit = case.name + ("" if turbines is None else f" ({turbines} turbines)"), case.unit
         keys = f"{case.model_dump_json(exclude_defaults=True)} {self.farm.turbines}"
         self.input_hash = hashlib.sha256(keys.encode()).hexdigest()
 

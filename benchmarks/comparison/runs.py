@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gridproof.benchmarks.comparison.contest import Contest
-from gridproof.benchmarks.comparison.reference import Reference
+from gridproof.benchmarks.comparison.reference import SAME, Reference
 from gridproof.benchmarks.comparison.result import Comparison
 from gridproof.benchmarks.comparison.statistics import friedman, pairwise
 from gridproof.benchmarks.comparison.store import RunStore
@@ -96,7 +96,8 @@ def run_comparison(
 
 def _inputs(contest: Contest, rules: Rules) -> dict[str, Any]:
     shared = {key: getattr(rules, key) for key in ("seed", "penalty", "target")}
-    return {"scenario": contest.input_hash, "encoding": contest.encoding, "gap": contest.options.gap, **shared}
+    exact = {"gap": contest.options.gap, "time limit": contest.options.time_limit}
+    return {"scenario": contest.input_hash, "encoding": contest.encoding, **exact, **shared}
 
 
 def _recipe(entrant: Entrant, budget: Budget) -> dict[str, Any]:
@@ -148,24 +149,34 @@ def _conclude(
         friedman=friedman(scores),
         pairwise=pairwise(scores),
         resumed=resumed,
-        notes=[*reference.notes, *_notes(contest, entrants, rules, reference, bool(bests))],
+        notes=[*reference.notes, *_notes(contest, entrants, reference, runs)],
         input_hash=contest.input_hash,
     )
 
 
 def _notes(
-    contest: Contest, entrants: Sequence[Entrant], rules: Rules, reference: Reference, solved: bool
+    contest: Contest, entrants: Sequence[Entrant], reference: Reference, runs: dict[str, list[Run]]
 ) -> list[str]:
+    if not entrants:
+        return []
     notes = []
-    if entrants and reference.status != "optimal":
+    if reference.status != "optimal":
         notes.append("No optimum is proven, so gaps and hits are measured from the best known solution.")
-    if entrants and not solved:
+    if not any(run.feasible for some in runs.values() for run in some):
         notes.append(f"No run found a feasible point with the encoding {contest.encoding} and this budget.")
+    under_rule = contest.cost_under_rule(reference.design) if reference.design else None
+    if under_rule is not None and (extra := Yardstick(reference.objective, False).gap(under_rule)) > 10 * SAME:
+        fate = "is infeasible" if math.isinf(extra) else f"costs {100 * extra:.3g}% more"
+        notes.append(
+            f"Under the rule, the exact solver's design {fate}. So no search may be able to close the gap, "
+            "and what the search lost includes sizes that the rule forced."
+        )
     if any(one.name == "mbes" for one in entrants):
         notes.append("mbes is a reconstruction: its paper does not define it.")
     uncovered = [one.label for one in entrants if one.iterations is None]
     if 0 < len(uncovered) < len(entrants):
         notes.append(f"The preset does not cover {', '.join(uncovered)}, where the defaults apply.")
-    if len({rules.budget(one) for one in entrants}) > 1 or (entrants[1:] and rules.budget(entrants[0]).iterations):
-        notes.append("Iterations cost some algorithms more evaluations than others, so the budgets may not be equal.")
+    spent = [max(run.evaluations for run in some) for some in runs.values()]
+    if max(spent) > 1.05 * min(spent):
+        notes.append(f"The algorithms spent from {min(spent):,} to {max(spent):,} evaluations a run, not the same.")
     return notes

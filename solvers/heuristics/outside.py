@@ -8,6 +8,7 @@ import inspect
 import json
 import random
 import sys
+import threading
 import traceback
 from collections.abc import Callable
 from contextlib import redirect_stdout
@@ -21,6 +22,9 @@ import numpy as np
 from gridproof.data.errors import AuditError, InputError
 from gridproof.solvers.heuristics.algorithm import Rng, Search, drive
 from gridproof.solvers.heuristics.evaluator import Evaluator
+
+# A Dask worker may have several threads, but only one set of global generators.
+_GLOBAL_GENERATORS = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,10 @@ class Outside:
             ) from None
 
     def __call__(self, box: Evaluator, rng: Rng) -> None:
+        with _GLOBAL_GENERATORS:
+            self._run(box, rng)
+
+    def _run(self, box: Evaluator, rng: Rng) -> None:
         # Much outside code draws from the global generators, so those are seeded too, and then put back.
         states = random.getstate(), np.random.get_state()  # noqa: NPY002
         seed = int(rng.spawn(1)[0].integers(2**32))

@@ -2,19 +2,19 @@
 
 import json
 import shutil
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import gridproof
 from gridproof import AuditError, InputError
 from gridproof.benchmarks.comparison.contest import SizingContest
 from gridproof.benchmarks.comparison.result import Comparison
 from gridproof.benchmarks.comparison.runs import Rules, run_comparison
+from gridproof.cli.main import build_app
 from gridproof.solvers.exact.solve import solve_exact
 from gridproof.solvers.heuristics.catalogue import enter
 
@@ -31,9 +31,8 @@ def untimed(result):
     return {label: [run | {"seconds": 0} for run in entry["runs"]] for label, entry in result.algorithms.items()}
 
 
-def command(*arguments, cwd=None):
-    line = [sys.executable, "-m", "gridproof", "compare", *map(str, arguments)]
-    return subprocess.run(line, capture_output=True, text=True, cwd=cwd, check=False)
+def command(*arguments):
+    return CliRunner().invoke(build_app(), ["compare", *map(str, arguments), "--workers", "1"])
 
 
 def test_figures_follow_from_the_runs():
@@ -62,6 +61,7 @@ def test_the_gap_splits_into_search_and_rule():
     split = result.algorithms["random"]["split"]
     assert result.optimum == pytest.approx(17.5 * 4380)
     assert (split["search_loss"], split["rule_loss"]) == pytest.approx((4.5 / 17.5, 4 / 17.5))
+    assert "design costs 57.1% more" in " ".join(result.notes)  # 27.5 against 17.5
 
 
 def test_a_run_below_the_bound_is_a_defect(tmp_path):
@@ -113,20 +113,21 @@ def test_scipy_and_pymoo_join_and_are_held_to_the_budget():
         assert entry["best_gap"] < 0.1
 
 
-def test_the_command_takes_a_module_that_prints_and_resumes(tmp_path):
+def test_the_command_takes_a_module_that_prints_and_resumes(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(
         "def guess(problem, rng, size=1):\n    print('hello')\n"
         "    while True:\n        yield problem.sample(rng, size)\n"
     )
     line = [VILLAGE, "--algorithms", "mine:guess,gwo", "--runs", 2, "--evaluations", 90, "--store", "runs.jsonl"]
     line += ["--setting", "mine:guess.size=7", "--setting", "gwo.population=9"]
-    answer = json.loads(command(*line, "--json", cwd=tmp_path).stdout)
+    answer = json.loads(command(*line, "--json").stdout)
     assert answer["algorithms"]["mine:guess"]["settings"] == {"size": 7}
     assert answer["algorithms"]["gwo"]["runs"][0]["iterations"] == 9
-    assert "4 runs read from the store" in command(*line, cwd=tmp_path).stdout
+    assert "4 runs read from the store" in command(*line).stdout
     (tmp_path / "mine.py").write_text("def guess(problem, rng, size=1):\n    problem(problem.upper)\n")
-    refusal = command(*line, cwd=tmp_path)
-    assert refusal.returncode == 2 and "mine:guess code has changed" in refusal.stderr
+    refusal = command(*line)
+    assert "mine:guess code has changed" in str(refusal.exception)
 
 
 @pytest.mark.parametrize(
@@ -155,7 +156,7 @@ def test_an_infeasible_scenario_runs_nothing(tmp_path):
     path = tmp_path / "dark.toml"
     path.write_text(VILLAGE.read_text().replace("[10, 14,", "[1000, 14,"))
     done = command(path, "--json")
-    assert done.returncode == 1
+    assert done.exit_code == 1
     assert json.loads(done.stdout)["status"] == "infeasible" and not json.loads(done.stdout)["algorithms"]
 
 

@@ -89,17 +89,11 @@ def test_errors_and_crashes_in_workers_reach_the_caller():
         run_all(lambda shared, n: n, (n for n in ()), range(4), workers=2)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("ending", ["SIGKILL", "SIGINT"])
-def test_an_ended_comparison_leaves_no_process_and_resumes(tmp_path, start, ending):
+def end_and_count_children(process, ending):
+    """Signal a process, and wait until all that it had started have gone too."""
     psutil = pytest.importorskip("psutil")
-    line = [*slow_comparison(tmp_path, 12), "--workers", 2]
-    first = start(*line)
-    wait_until(lambda: len(stored(tmp_path)) >= 3)
-    children = psutil.Process(first.pid).children(recursive=True)
-    first.send_signal(getattr(signal, ending))
-    first.communicate(timeout=60)  # returns only once every process that shares its output has gone
-    kept = len(stored(tmp_path))
+    children = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(ending)
 
     def gone(child):
         try:
@@ -107,11 +101,31 @@ def test_an_ended_comparison_leaves_no_process_and_resumes(tmp_path, start, endi
         except psutil.NoSuchProcess:
             return True
 
+    process.wait(30)
     wait_until(lambda: all(map(gone, children)), 30)
-    assert len(children) >= 2 and 3 <= kept < 24
-    output = start(*line).communicate()[0]
-    assert json.loads(output)["resumed"] == kept
-    assert_whole(tmp_path, output, 12)
+    return len(children)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_stops_busy_workers(tmp_path, start):
+    (tmp_path / "script.py").write_text(
+        "import signal, time\nfrom gridproof.solvers.parallel import run_all\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "for _ in run_all(lambda _, n: time.sleep(600 * n), None, range(4), workers=2):\n    print(flush=True)\n"
+    )
+    script = start("script")
+    script.stdout.readline()
+    assert end_and_count_children(script, signal.SIGINT) >= 2
+
+
+def test_a_killed_comparison_leaves_no_process_and_resumes(tmp_path, start):
+    first = start(*slow_comparison(tmp_path, 8), "--workers", 2)
+    wait_until(lambda: len(stored(tmp_path)) >= 3)
+    assert end_and_count_children(first, getattr(signal, "SIGKILL", signal.SIGTERM)) >= 2
+    kept, algorithms = len(stored(tmp_path)), {"mine:slow": f"{tmp_path / 'mine.py'}:slow", "pso": "pso"}
+    result = gridproof.compare(VILLAGE, algorithms, runs=8, evaluations=100, workers=1, store=tmp_path / "runs.jsonl")
+    assert 3 <= result.resumed == kept < 16
+    assert_whole(tmp_path, json.dumps(result.to_dict()), 8)
 
 
 def test_a_cluster_survives_the_death_of_a_worker(tmp_path, start):

@@ -166,6 +166,12 @@ def test_a_store_saves_itself_for_a_peak_that_the_grid_cannot_meet():
     assert (problem.evaluate(np.array([[3.0], [4.0]]))[1] > 0).tolist() == [True, False]
 
 
+def test_set_points_can_shed_the_dearest_hour():
+    parts = {"grid": {"kind": "grid", "import_limit": 20, "import_price": [1, 3]}}
+    problem = SizingProblem(scenario({"electricity": {"profile": [10, 10], "max_unserved": 0.1}}, parts))
+    assert problem.plan(np.array([0.0, 1.0])).flows["grid.import"] == pytest.approx([10, 8])
+
+
 def test_set_points_reach_an_optimum_that_the_rule_misses():
     """Buying 5 kWh early at 1 rather than late at 3 costs 15 for the two hours; the rule pays 25."""
     parts = {

@@ -138,7 +138,7 @@ def _show(result: Comparison) -> None:
 
 def _show_costs(result: Comparison) -> None:
     splits = [entry["split"] for entry in result.algorithms.values()]
-    is_split = any(split and split["rule_loss"] > 1e-6 for split in splits)
+    is_split = any(split and split["rule_loss"] > 1e-6 for split in splits)  # else the search lost it all
     header = ["Algorithm", "Evaluations a run", f"To reach {_percent(result.target)}", "Seconds a run"]
     if is_split:
         header += ["Search lost", "Rule lost"] if result.encoding == "rule" else ["Sizes lost", "Set-points lost"]
