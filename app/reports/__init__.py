@@ -25,6 +25,7 @@ _PAGES = {
     "Comparison": "compare:comparison_page",
     "LayoutResult": "layout:layout_page",
     "LayoutCheck": "layout:layout_check_page",
+    "PapersResult": "papers:papers_page",
     "Outcome": "plain:plain_page",
 }
 

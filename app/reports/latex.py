@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gridproof.reports.page import Badge, Cell, Table
+from gridproof.reports.page import Cell, Table
 from gridproof.reports.wording import printable
 
 LONGEST_UNWRAPPED = 24  # characters in a cell
@@ -21,7 +21,7 @@ def escape(text: str) -> str:
 
 
 def _text(cell: Cell) -> str:
-    return cell.text if isinstance(cell, Badge) else cell
+    return cell if isinstance(cell, str) else cell.text
 
 
 def _row(cells: Sequence[Cell]) -> str:
@@ -42,7 +42,7 @@ def render(table: Table) -> str:
         ]
     environment = "longtable" if wraps else "tabular"
     lines = [
-        f"% {escape(f'{table.title}. {table.caption}'.strip())}",
+        f"% {escape(f'{table.title}. {table.lead or table.caption}'.strip())}",
         f"% Needs the package{'s array, longtable and' if wraps else ''} booktabs.",
         rf"\begin{{{environment}}}{{{''.join(columns)}}}",
         r"\toprule",

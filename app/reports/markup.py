@@ -7,7 +7,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from gridproof.reports.page import Badge, Chart, Page
+from gridproof.reports.page import Badge, Chart, Noted, Page
 from gridproof.reports.wording import printable
 
 MOST_ROWS = 500
@@ -25,6 +25,7 @@ def _templates() -> Environment:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     templates.tests["badge"] = lambda cell: isinstance(cell, Badge)
+    templates.tests["noted"] = lambda cell: isinstance(cell, Noted)
     templates.tests["chart"] = lambda block: isinstance(block, Chart)
     return templates
 

@@ -25,7 +25,14 @@ class Fact(NamedTuple):
     detail: str = ""
 
 
-Cell = str | Badge
+class Noted(NamedTuple):
+    """A cell with small print, which LaTeX leaves out."""
+
+    text: str
+    detail: str
+
+
+Cell = str | Badge | Noted
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,9 @@ class Table:
     total: Sequence[str] = ()
     latex: str = ""
     wide: bool = True
+    lead: str = ""  # a line below the title
+    folded: bool = False  # shut until the reader opens it
+    cards: bool = False  # on a narrow screen each row is a card, so that nothing needs scrolling
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 from gridproof.reports.page import Badge
 
 MISSING = "–"
+DEFAULT_GAP = 1e-6
 COST_AXIS = "Cost (currency a year)"
 STATUSES = {
     "optimal": Badge("Proven optimal", "good"),
@@ -35,7 +36,7 @@ def number(value: Any, digits: int = 6) -> str:
     amount = float(value) + 0.0
     if math.isnan(amount):
         return MISSING
-    if abs(amount) >= 1e15 or (abs(amount) < 1000 and not amount.is_integer()):
+    if abs(amount) >= 1e15 or (abs(amount) < min(1000, 10**digits - 1) and not amount.is_integer()):
         text = f"{amount:,.{digits}g}"
     else:
         text = f"{amount:,.{0 if amount.is_integer() or digits < 6 else 2}f}"
@@ -57,7 +58,14 @@ def money(value: float | None) -> str:
 def percent(share: float | None, missing: str = MISSING) -> str:
     if share is None:
         return missing
-    return f"{number(0 if abs(share) < 1e-12 else 100 * share, 3 if abs(share) < 9.99 else 4)}%"
+    if 1e-12 <= abs(share) < 1e-6:
+        return f"{100 * share:.{1 - math.floor(math.log10(abs(100 * share)))}f}".rstrip("0") + "%"
+    return f"{number(0 if abs(share) < 1e-12 else 100 * share, 3)}%"
+
+
+def within(gap: float | None) -> str:
+    """What qualifies the word "proven" where a loose gap was asked for."""
+    return f" within {percent(gap)}" if gap and gap > DEFAULT_GAP else ""
 
 
 def counted(count: int, noun: str) -> str:
@@ -71,9 +79,9 @@ def sentence(text: str) -> str:
 def verdict(word: str) -> Badge:
     """The verdict of a check, or the status of one solve among many."""
     label = word.replace("_", " ").capitalize()
-    if word in ("infeasible", "impossible", "misreported", "no_solution"):
+    if word in ("infeasible", "impossible", "misreported", "refuted", "no_solution"):
         return Badge(label, "bad")
-    return Badge(label, "good" if word == "optimal" else "open")
+    return Badge(label, "good" if word in ("optimal", "confirmed") else "open")
 
 
 def varying(designs: Iterable[Mapping[str, Any]]) -> list[str]:

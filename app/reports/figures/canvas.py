@@ -23,7 +23,7 @@ from gridproof.reports.page import Chart
 from gridproof.reports.wording import printable
 
 # Lengths are points, which a page shows at about one pixel each.
-WIDE, NARROW = 860, 400
+WIDE, NARROW = 820, 380
 FONT_SIZE = 12
 LETTER = 0.6 * FONT_SIZE
 LEGEND_ROW = 18
@@ -124,7 +124,7 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
     """One named row at each of y = 0, 1, ..., from the top down."""
     axes.set_yticks(range(len(names)), [shorten(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
-    axes.tick_params(axis="y", length=0, labelcolor=INK)
+    axes.tick_params(axis="y", length=0, pad=6, labelcolor=INK)
     axes.spines["left"].set_visible(False)
     axes.grid(False, axis="y")
     axes.grid(True, axis="x")
@@ -151,6 +151,8 @@ def svg(figure: Figure) -> str:
     def tidy(tag: re.Match[str]) -> str:
         # Inside a page, Matplotlib's style sheet would reach every element, and its groups' ids would repeat.
         bare = re.sub(r'^<g id="[^"]*"', "<g", " ".join(tag[0].split()))
+        if bare.startswith("<path"):
+            bare = re.sub(r"(\.\d\d)\d+", r"\1", bare)  # hundredths of a point, for half the size
         bare = re.sub(r"font-family: [^;\"]*;? ?", "", re.sub(r"font: ([\d.]+px) [^;\"]*", r"font-size: \1", bare))
         return bare.replace("<svg ", f'<svg font-family="{_SVG_FONTS}" stroke-linejoin="round" role="img" ')
 

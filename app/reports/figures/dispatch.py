@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import cycle
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from matplotlib.ticker import MaxNLocator
 from gridproof.data.arrays import Floats
 from gridproof.reports.figures.canvas import Canvas, shorten
 from gridproof.reports.figures.palette import FAINT, GREY, INK, QUIET, component_colours, tint
+from gridproof.reports.wording import number
 
 if TYPE_CHECKING:
     from gridproof.solvers.result import Result
@@ -117,6 +119,8 @@ class Operation:
             return f"day {first:,.0f} to day {last:,.0f}"
         days = self.result._timestamps[[window.start, window.stop - 1]].astype("datetime64[D]").tolist()
         years = self.result.steps * self.result.step_hours > 366 * 24
+        if (days[0].year, days[0].month) == (days[1].year, days[1].month):
+            return f"{days[0].day} to {days[1].day} {days[1]:%B}" + (f" {days[1].year}" if years else "")
         return " to ".join(f"{day.day} {day:%B}" + (f" {day.year}" if years else "") for day in days)
 
     def stride(self, window: slice) -> int:
@@ -137,7 +141,9 @@ class Operation:
         else:
             starts = _dates.date2num(self.result._timestamps[window])
             edges = np.append(starts, starts[-1] + self.result.step_hours / 24)
-            locator = _dates.AutoDateLocator(minticks=3, maxticks=8 if narrow else 14)
+            least, most = (2, 6) if narrow else (4, 14)
+            # Ticks on round days of the month would crowd where a month ends.
+            locator = _dates.AutoDateLocator(None, least, most, interval_multiples=not 4 < edges[-1] - edges[0] < 60)
             several_years = edges[-1] - edges[0] > 367
             formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%M:%S"]
             zeros = ["", "%Y" if several_years else "%b", "%d %b", "%d %b", "%H:%M", "%H:%M"]
@@ -151,7 +157,7 @@ class Operation:
 
     def draw_dispatch(self, window: slice, canvas: Canvas) -> None:
         stores = list(self.stores)[:MOST_STORES]
-        panels = canvas.panels([230 if len(self.carriers) == 1 else 180] * len(self.carriers) + [90] * bool(stores))
+        panels = canvas.panels([250 if len(self.carriers) == 1 else 180] * len(self.carriers) + [85] * bool(stores))
         edges = self._time_axis(panels[-1], window, canvas.narrow)
         cuts = np.append(np.arange(0, len(edges) - 1, self.stride(window)), len(edges) - 1)
         x = edges[cuts].repeat(2)[1:-1]
@@ -162,6 +168,8 @@ class Operation:
         entries: dict[tuple[str, str], Artist] = {}
         for axes, carrier in zip(panels, self.carriers, strict=False):
             demand = stairs(self.flows[f"{carrier}.demand"])
+            if len(x) < 100:
+                axes.plot(x, demand, color="white", linewidth=3, alpha=0.6)
             entries["demand", INK] = axes.plot(x, demand, color=INK, linewidth=0.9 if canvas.narrow else 1.3)[0]
             above, below = np.zeros(len(x)), np.zeros(len(x))
             for layer in self.layers(carrier):
@@ -171,12 +179,13 @@ class Operation:
                     axes.fill_between(x, base, base + power, **look)
                     entries[layer.label, layer.colour] = Patch(**look)
                     base += power
+            _cut_spikes(axes, float(demand.max()), above, below)
             axes.axhline(0, color=GREY, linewidth=0.8)
             axes.set_ylabel(f"{carrier.capitalize()} (kW)")
         colours = component_colours(self.result.components)
-        for name in stores:
+        for name, dashes in zip(stores, cycle(("-", "--", ":"))):
             level = self.flows[f"{name}.level"][window][cuts[1:] - 1] / self.stores[name] * 100
-            line = panels[-1].plot(edges[cuts[1:]], level, color=colours[name], marker="o" if len(level) == 1 else "")
+            line = panels[-1].plot(edges[cuts[1:]], level, dashes if len(level) > 1 else "o", color=colours[name])
             entries[f"{shorten(name)} level", colours[name]] = line[0]
         if stores:
             panels[-1].set(ylabel="Stored (%)", ylim=(0, 105), yticks=[0, 50, 100])
@@ -197,3 +206,12 @@ class Operation:
             axes.axhline(capacity, color=QUIET, linewidth=0.9, linestyle="--")
             axes.set(title=shorten(name, 36), ylabel="Stored (kWh)", ylim=(0, capacity * 1.06))
         canvas.align_ylabels(panels)
+
+
+def _cut_spikes(axes: Axes, peak_demand: float, above: Floats, below: Floats) -> None:
+    """Short bursts of charging or export can be many times the demand, which they would flatten to a line."""
+    top = 1.7 * peak_demand
+    if above.max() > 1.5 * top and (above > top).mean() < 0.3:
+        axes.set_ylim(max(1.05 * below.min(), -0.7 * peak_demand), top)
+        note = f"Bursts of up to {number(float(above.max()), 3)} kW run off the scale"
+        axes.set_title(note, loc="right", color=QUIET, fontsize=11)

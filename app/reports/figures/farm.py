@@ -15,7 +15,7 @@ from gridproof.data.arrays import Floats
 from gridproof.models.wakes.deficit import deficits
 from gridproof.models.wakes.farm import Farm
 from gridproof.reports.figures.canvas import Canvas
-from gridproof.reports.figures.palette import BLUE, GREY, INDIGO, INK, ORANGE, QUIET, SKY, VERMILION
+from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE, QUIET, SKY, VERMILION
 from gridproof.reports.wording import percent
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 MOST_NUMBERED = 64
 MOST_WAKE_SAMPLES = 3_000_000  # pixels × turbines
-_WAKES = LinearSegmentedColormap.from_list("wakes", ["white", SKY, BLUE, INDIGO])
+_WAKES = LinearSegmentedColormap.from_list("wakes", ["white", SKY, BLUE])
 
 
 def rose(case: LayoutCase) -> dict[float, float]:
@@ -60,7 +60,7 @@ def draw_site(
     # The view takes the shape of the axes, so that a metre is as long across as up.
     across = canvas.width - (75 if canvas.narrow else 150)
     height = float(np.clip(across * size[1] / size[0], 200, 340 if canvas.narrow else 500))
-    half = np.array([across, height]) * max(size / [across, height]) * 0.57
+    half = np.array([across, height]) * max(size / [across, height]) * (0.6 if canvas.narrow else 0.56)
     (west, south), (east, north) = middle - half, middle + half
     axes = canvas.panel(height + (60 if canvas.narrow and len(layout) else 0))
     axes.grid(False)
@@ -90,13 +90,18 @@ def draw_site(
     entries += [(axes.plot(*np.transpose(at), linestyle="", **look)[0], label) for at, label, look in marks if len(at)]
     if dot == 7:
         for number, (x, y) in enumerate(layout, 1):
-            axes.annotate(str(number), (x, y), (0, 7), textcoords="offset points", ha="center", fontsize=11)
+            place = tuple(13 * _upwind(direction))  # where its own wake is not
+            axes.annotate(str(number), (x, y), place, textcoords="offset points", ha="center", va="center", fontsize=11)
     axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xlabel="East (m)", ylabel="North (m)")
     canvas.key(entries)
 
 
+def _upwind(direction: float) -> Floats:
+    return np.array([np.sin(np.radians(direction)), np.cos(np.radians(direction))])
+
+
 def _wind_arrow(axes: Any, direction: float) -> None:
-    along = 14 * np.array([np.sin(np.radians(direction)), np.cos(np.radians(direction))])
+    along = 14 * _upwind(direction)
     centre, arrow = np.array([26, 20]), {"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", centre - along, centre + along, xycoords="axes points", arrowprops=arrow)
     axes.annotate("wind", (26, 38), xycoords="axes points", ha="center", fontsize=11)

@@ -8,13 +8,14 @@ from matplotlib.colors import to_hex, to_rgb
 
 INK, QUIET, GREY, FAINT = "#1d2630", "#56606b", "#9aa3ad", "#e6e9ed"
 BLUE, ORANGE, GREEN, VERMILION, SKY, PINK = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7"
-INDIGO, WINE, SAND, OLIVE = "#332288", "#882255", "#ddcc77", "#999933"
+# Tol's indigo and wine are lightened, so that a dark line shows on them.
+INDIGO, WINE, SAND, OLIVE = "#6659a6", "#9a436f", "#ddcc77", "#999933"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, INDIGO, SAND, WINE, OLIVE)
 _BY_KIND = {
     **{"pv": ORANGE, "source": ORANGE, "wind": SKY, "storage": GREEN, "grid": BLUE},
-    **{"generator": WINE, "chp": PINK, "boiler": VERMILION, "heat_pump": INDIGO},
+    **{"generator": WINE, "chp": PINK, "boiler": VERMILION, "heat_pump": INDIGO, "heat store": OLIVE},
 }
-_SPARE = (INDIGO, SAND, PINK, BLUE, VERMILION, SKY, WINE, OLIVE, ORANGE, GREEN)
+_SPARE = (SAND, INDIGO, PINK, BLUE, VERMILION, SKY, WINE, OLIVE, ORANGE, GREEN)
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -28,6 +29,7 @@ def component_colours(components: Mapping[str, Mapping[str, Any]]) -> dict[str, 
     colours: dict[str, str] = {}
     for name, part in components.items():
         kind = "wind" if part["kind"] == "source" and "wind" in name.lower() else part["kind"]
+        kind = "heat store" if (kind, part["carrier"]) == ("storage", "heat") else kind
         if kind in _BY_KIND and _BY_KIND[kind] not in colours.values():
             colours[name] = _BY_KIND[kind]
     spare = cycle([colour for colour in _SPARE if colour not in colours.values()] + [tint(one, 0.6) for one in _SPARE])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.colors import Normalize
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from gridproof.benchmarks.comparison.reference import SAME
 from gridproof.data.arrays import Floats
@@ -44,8 +44,10 @@ def draw_convergence(result: Comparison, canvas: Canvas) -> None:
     axes.annotate(label, (0, 0), (6, 5), xycoords=axes.get_yaxis_transform(), textcoords="offset points")
     gap_scale(axes, "y", np.concatenate(drawn))
     most = max(entry["convergence"]["evaluations"][-1] for entry in result.algorithms.values())
-    axes.set(xscale="log", xlim=(1, most * 1.2), xlabel="Evaluations", ylabel=f"Gap to the {goal(result)} (%)")
+    first = max(min(most / 100, 30), 1)  # before this, every algorithm is still drawing its first population
+    axes.set(xscale="log", xlim=(first, most * 1.1), xlabel="Evaluations", ylabel=f"Gap to the {goal(result)} (%)")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda count, _: rounded(count)))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1,) if canvas.narrow and most > 10 else (1, 2, 5)))
     axes.xaxis.set_minor_locator(NullLocator())
     canvas.key(entries)
 
@@ -64,7 +66,7 @@ def draw_spread(result: Comparison, canvas: Canvas) -> None:
             place = axes.get_yaxis_transform()
             axes.text(1.02, row, f"{failed} infeasible", transform=place, va="center", color=QUIET, fontsize=11)
     name_rows(axes, list(result.algorithms))
-    gap_scale(axes, "x", np.concatenate(gaps), most_ticks=4 if np.isnan(gaps).any() else 5)
+    gap_scale(axes, "x", np.concatenate(gaps), most_ticks=4 if np.isnan(gaps).any() else 6)
     axes.set_xlabel(f"Gap to the {goal(result)} (%)")
 
 

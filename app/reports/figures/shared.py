@@ -14,11 +14,11 @@ from matplotlib.colors import CenteredNorm, LinearSegmentedColormap, Normalize
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from gridproof.data.arrays import Floats
-from gridproof.reports.figures.canvas import LETTER, Canvas, shorten
+from gridproof.reports.figures.canvas import LETTER, NARROW, Canvas, shorten
 from gridproof.reports.figures.palette import BLUE, INK, QUIET, VERMILION
 from gridproof.reports.wording import percent, rounded
 
-MOST_PANELS = 6
+MOST_PANELS = 9
 MOST_NAMED_ROWS = 30
 _MARKS = {"feasible": ("*", "not proven optimal"), "infeasible": ("×", "infeasible"), "no_solution": ("?", "unsolved")}
 _SIGNED = LinearSegmentedColormap.from_list("signed", [VERMILION, "#f7f7f7", BLUE])
@@ -47,10 +47,11 @@ def bar_labels(axes: Axes, ends: Sequence[float] | Floats, labels: Sequence[str]
     for row, (end, label) in enumerate(zip(ends, labels, strict=True)):
         text = axes.annotate(label, (max(end, 0), row), (5, 0), textcoords="offset points", va="center")
         text.set_in_layout(False)
-    low, high = axes.get_xlim()
-    room = min((LETTER * max(map(len, labels)) + 6) / (axes.figure.bbox.width * 72 / axes.figure.dpi - 130), 0.6)
+    (low, high), width = axes.get_xlim(), axes.figure.bbox.width * 72 / axes.figure.dpi
+    names = LETTER * max(len(name.get_text()) for name in axes.get_yticklabels()) + 25
+    room = min((LETTER * max(map(len, labels)) + 6) / (width - names), 0.6)
     axes.set_xlim(low, low + (max(*ends, 0) - low) / (1 - room) if max(*ends, 0) > low else high)
-    axes.locator_params(axis="x", nbins=3 if getattr(axes.figure, "narrow", False) else 7)
+    axes.locator_params(axis="x", nbins=7 if width > NARROW + 1 else 3 if max(ends) > 1e6 else 4)
 
 
 def heat_map(
@@ -119,7 +120,7 @@ def draw_counts(
 ) -> None:
     """A small panel for each count, since counts of different things share no scale."""
     names = names[:MOST_PANELS]
-    columns = 1 if canvas.narrow else len(names) if len(names) < 4 else math.ceil(len(names) / 2)
+    columns = 1 if canvas.narrow else 2 if len(names) == 4 else min(len(names), 3)
     panels = canvas.panels([100 if canvas.narrow else 140] * math.ceil(len(names) / columns), columns=columns)
     for axes, name in zip(panels, names, strict=False):
         x, counts = along(axes, x_values), np.array([design.get(name) for design in designs], dtype=float)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from gridproof.solvers.result import Result
 
 MOST_BARS = 16
-_PURCHASE = ("capital", "replacement", "salvage")
+_PURCHASE = ("capital", "replacement", "salvage", "land")
 
 
 def _split(costs: Mapping[str, float]) -> tuple[float, float, float]:
@@ -59,12 +59,13 @@ def draw_bounds(result: Result, canvas: Canvas) -> None:
     seconds, best, bound = np.array([*kept, [end, result.objective, result.bound]], dtype=float).T
     with np.errstate(divide="ignore", invalid="ignore"):
         gaps = np.where(best - bound <= 1e-9, 0, (best - bound) / np.abs(best))
-    has_gap = np.isfinite(gaps).any()
+    has_gap = (np.isfinite(gaps) & (gaps > 0)).any()
     panels = canvas.panels([190, 110] if has_gap else [220])
     entries = []
     for values, colour, dashes, label in ((best, ORANGE, "-", "best design"), (bound, BLUE, "--", "lower bound")):
         if np.isfinite(values).any():
             line = panels[0].step(seconds, values, dashes, where="post", color=colour, marker="o", markevery=[-1])
+            line[0].set_markersize(9 if values is best else 5)  # the two often end on one spot
             entries.append((line[0], label))
     panels[0].set_ylabel(COST_AXIS)
     if has_gap:

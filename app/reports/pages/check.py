@@ -13,7 +13,7 @@ from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE, VERMILION
 from gridproof.reports.figures.shared import bar_labels
 from gridproof.reports.page import Chart, Fact, Page, Table
 from gridproof.reports.pages import solve
-from gridproof.reports.wording import COST_AXIS, counted, money, number, percent, rounded, varying, verdict
+from gridproof.reports.wording import COST_AXIS, counted, money, number, percent, rounded, varying, verdict, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.result import Result
@@ -36,7 +36,7 @@ def _best(reference: Result) -> str:
 def _reference_facts(reference: Result, best: float | None, bound: float | None) -> list[Fact]:
     if reference.status == "infeasible":
         return [Fact("Optimum", "none", "the scenario is infeasible")]
-    proven = "a year" if reference.status == "optimal" else "a year, not proven optimal"
+    proven = f"a year, proven{within(reference.gap)}" if reference.status == "optimal" else "a year, not proven optimal"
     return [Fact(_best(reference), money(best), proven), Fact("Lower bound", money(bound), "a year")]
 
 
@@ -54,7 +54,7 @@ def check_page(check: Check) -> Page:
     blocks: list[Table | Chart] = [
         Table("Design", ("Component", "Checked", "Capacity", _best(reference)), rows, wide=False)
     ]
-    if check.optimum is not None:
+    if check.optimum is not None and (check.objective is not None or check.claimed_cost is not None):
         blocks.append(Chart("standing", "Beside the bound", partial(_draw_standing, check), wide=False))
     if priced:
         blocks += [*solve.cost_blocks(priced, wide=True), *solve.dispatch_charts(priced)]

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from gridproof.reports.figures import runs
 from gridproof.reports.page import Badge, Chart, Fact, Page, Table
-from gridproof.reports.wording import MISSING, STATUSES, counted, money, number, percent, rounded
+from gridproof.reports.wording import MISSING, STATUSES, counted, money, number, percent, rounded, within
 
 if TYPE_CHECKING:
     from gridproof.benchmarks.comparison.result import Comparison
+
+MOST_OPEN_PAIRS = 15
 
 
 def comparison_page(result: Comparison) -> Page:
@@ -25,7 +27,10 @@ def comparison_page(result: Comparison) -> Page:
         return Page(
             "compare", result.name, badge, ["There is nothing to measure runs against."], (), result.notes, (), record
         )
-    proven, goal = result.optimum is not None, runs.goal(result)
+    badge, goal = Badge("Against the best known, not proven optimal"), runs.goal(result)
+    if result.optimum is not None:
+        slack = 0 if result.bound is None else abs(result.optimum - result.bound) / (abs(result.optimum) or 1)
+        badge = Badge(f"Against the optimum, proven{within(slack)}", "good")
     every_run = [run for entry in result.algorithms.values() for run in entry["runs"]]
     hits = sum(entry["hit"]["count"] for entry in result.algorithms.values())
     unit = "kW mean" if result.unit == "kW" else "MWh a year" if result.unit == "MWh" else result.unit
@@ -62,7 +67,7 @@ def comparison_page(result: Comparison) -> Page:
     return Page(
         "compare",
         result.name,
-        Badge("Against the proven optimum", "good") if proven else Badge("Against the best known, not proven optimal"),
+        badge,
         [_leader(result)],
         facts,
         result.notes,
@@ -144,7 +149,15 @@ def _pairs(result: Comparison) -> Table:
     if test := result.friedman:
         caption += f" Over all algorithms, Friedman's p is {test['p']:.2g} and Kendall's W is {test['kendall_w']:.2f}."
     header = ("Ahead", "Behind", "Chance to win", "p", "p (Holm)")
-    return Table("Are the differences real?", header, rows, caption, words=(0, 1), latex="pairwise")
+    return Table(
+        "Are the differences real?",
+        header,
+        rows,
+        caption,
+        words=(0, 1),
+        latex="pairwise",
+        folded=len(rows) > MOST_OPEN_PAIRS,
+    )
 
 
 def _settings(result: Comparison) -> Table:
@@ -152,4 +165,4 @@ def _settings(result: Comparison) -> Table:
         (label, ", ".join(f"{key} = {rounded(value)}" for key, value in entry["settings"].items()) or MISSING)
         for label, entry in result.algorithms.items()
     ]
-    return Table("Settings", ("Algorithm", "Settings"), rows, words=(0, 1), latex="settings")
+    return Table("Settings", ("Algorithm", "Settings"), rows, words=(0, 1), latex="settings", folded=True)

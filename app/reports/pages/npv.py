@@ -14,7 +14,7 @@ from gridproof.reports.figures.shared import cell_mark, heat_map, marks_caption,
 from gridproof.reports.figures.solving import draw_costs
 from gridproof.reports.page import Badge, Chart, Fact, Page, Table
 from gridproof.reports.pages import solve
-from gridproof.reports.wording import counted, money, number, percent, rounded, verdict
+from gridproof.reports.wording import counted, money, number, rounded, verdict, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.studies.npv import StorageValue
@@ -32,12 +32,14 @@ def storage_page(value: StorageValue) -> Page:
         *((name, *(number(result.design.get(name)) for result in solves)) for name in value.with_store.design),
     ]
     caption = "Every other count is chosen afresh on each side."
-    blocks: list[Chart | Table] = [Table("With the store and without", ("", "With", "Without"), rows, caption)]
+    blocks: list[Chart | Table] = [
+        Table("With the store and without", ("", "With", "Without"), rows, caption, wide=False)
+    ]
     if any(cell["npv"] is not None for cell in value.table):
         caption = "Above zero, a store of that size pays." + marks_caption(cell["status"] for cell in value.table)
         blocks.insert(0, Chart("npv", "What each size is worth", partial(_draw_worth, value), caption))
     if value.with_store.costs:
-        blocks.append(Chart("costs", "Costs with the best store", partial(draw_costs, value.with_store)))
+        blocks.append(Chart("costs", "Costs with the best store", partial(draw_costs, value.with_store), wide=False))
     sizes = [
         (
             *(rounded(cell["energy"]), rounded(cell["power"])),
@@ -57,8 +59,12 @@ def _answer(value: StorageValue) -> tuple[Badge, str]:
         return Badge("No answer", "bad"), f"The worth of {value.component} needs a solution with it and one without."
     store = f"{rounded(value.energy)} kWh and {rounded(value.power)} kW of {value.component}"
     proven = value.with_store.status == "optimal" and value.without_store.status in ("optimal", "infeasible")
+    if value.build and value.npv is not None:
+        proven = proven and (value.npv_low or 0) > 0
     best = f"The best store{'' if proven else ' found'} is {store}."
     advice = ("Build the store" if value.build else "Build nothing") + ("" if proven else ", not proven")
+    if proven and (slack := within(max(value.with_store.gap or 0, value.without_store.gap or 0))):
+        advice += f", costs{slack}"
     badge = Badge(advice, "good" if proven else "open")
     if value.npv is None:
         return badge, f"{best} Without it, no design is feasible."
@@ -87,7 +93,7 @@ def _facts(value: StorageValue) -> list[Fact]:
     )
     return [
         Fact("Net present value", money(value.npv), f"on {rounded(value.investment)} invested"),
-        Fact("Saving", money(value.saving), "a year, before the store's own cost"),
+        Fact("Saving", money(value.saving), "a year, before its own cost"),
         Fact("Payback", simple, f"discounted: {discounted}"),
         break_even,
     ]

@@ -11,7 +11,7 @@ from gridproof.reports.figures.canvas import Canvas
 from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE
 from gridproof.reports.figures.shared import MOST_PANELS, draw_counts
 from gridproof.reports.page import Badge, Chart, Fact, Page, Table
-from gridproof.reports.wording import COST_AXIS, counted, money, number, percent, rounded, varying
+from gridproof.reports.wording import COST_AXIS, counted, money, number, percent, rounded, varying, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.studies.pareto import Front, Point
@@ -25,10 +25,11 @@ def front_page(front: Front) -> Page:
     record = {"Method": _METHODS.get(front.method, front.method), "Input hash": front.input_hash}
     if chosen is None:
         return Page("pareto", front.name, Badge("No front", "bad"), front.notes, record=record)
+    gaps = [point.gap for point in points if point.gap is not None]
     unproven = sum(point.status != "optimal" for point in points)
     badge = Badge(f"{unproven} of {counted(len(points), 'point')} not proven")
     if not unproven:
-        badge = Badge(f"{counted(len(points), 'point')}, proven", "good")
+        badge = Badge(f"{counted(len(points), 'point')}, proven{within(max(gaps, default=None))}", "good")
     cheapest, cleanest = points[0], points[-1]
     answer = f"The compromise costs {money(chosen.cost)} a year and emits {rounded(chosen.emissions)} kg."
     if chosen is not cheapest and cheapest.cost > 0 and cheapest.emissions > 0:
@@ -36,7 +37,6 @@ def front_page(front: Front) -> Page:
             f" That is {percent(1 - chosen.emissions / cheapest.emissions)} less than the cheapest design emits, "
             f"for {percent(chosen.cost / cheapest.cost - 1)} more money."
         )
-    gaps = [point.gap for point in points if point.gap is not None]
     facts = [
         *(_fact(*pair) for pair in (("Compromise", chosen), ("Cheapest", cheapest), ("Cleanest", cleanest))),
         Fact("Largest gap", percent(max(gaps)) if len(gaps) == len(points) else "unknown", "of any point's solve"),

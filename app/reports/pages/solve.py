@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from gridproof.reports.figures.dispatch import MOST_STORES, Operation
 from gridproof.reports.figures.solving import draw_bounds, draw_costs
 from gridproof.reports.page import Chart, Fact, Page, Table
-from gridproof.reports.wording import STATUSES, counted, money, number, percent, rounded
+from gridproof.reports.wording import STATUSES, counted, money, number, percent, rounded, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.result import Result
@@ -17,10 +17,11 @@ DISPATCH_CHARTS = ("hardest-week", "dispatch", "costs")
 
 
 def solve_page(result: Result) -> Page:
+    badge = STATUSES[result.status]
     return Page(
         "solve",
         result.name,
-        STATUSES[result.status],
+        badge._replace(text=badge.text + within(result.gap)) if result.status == "optimal" else badge,
         [_proof(result), *result.explanation],
         _facts(result),
         [*result.notes, *missing_dispatch(result)],

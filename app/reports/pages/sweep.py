@@ -12,17 +12,28 @@ import numpy as np
 
 from gridproof.reports.figures import shared
 from gridproof.reports.figures.canvas import Canvas, shorten
-from gridproof.reports.figures.palette import BLUE, tint
+from gridproof.reports.figures.palette import BLUE, line_style, tint
 from gridproof.reports.page import Badge, Chart, Fact, Page, Table
-from gridproof.reports.wording import COST_AXIS, STATUSES, counted, money, number, percent, rounded, varying, verdict
+from gridproof.reports.wording import (
+    COST_AXIS,
+    STATUSES,
+    counted,
+    money,
+    number,
+    percent,
+    rounded,
+    varying,
+    verdict,
+    within,
+)
 
 if TYPE_CHECKING:
     from gridproof.solvers.studies.sweep import Sweep
 
+MOST_LINES = 12
 # By a key's last part. Any other key is labelled with its name alone.
 _UNITS = {
-    **dict.fromkeys(("capital_cost",), "currency a unit"),
-    **dict.fromkeys(("annual_cost",), "currency a unit and year"),
+    **{"capital_cost": "currency a unit", "annual_cost": "currency a unit and year"},
     **dict.fromkeys(("variable_cost", "unserved_cost", "import_price", "export_price"), "currency per kWh"),
     **dict.fromkeys(("import_limit", "export_limit"), "kW"),
     **dict.fromkeys(("max_unserved", "min_level", "min_load"), "share"),
@@ -41,29 +52,28 @@ def _axis(key: str) -> str:
 
 
 def sweep_page(sweep: Sweep) -> Page:
-    tally = Counter(row["status"] for row in sweep.rows)
-    cells = counted(len(sweep.rows), "cell")
-    badge = Badge(f"{tally['optimal']:,} of {cells} proven optimal", "good" if set(tally) == {"optimal"} else "open")
     solved = [row for row in sweep.rows if row["objective"] is not None]
-    answer = " ".join(
-        f"{STATUSES[status].text}: {counted(n, 'cell')}." for status, n in tally.items() if status != "optimal"
-    )
-    facts = []
     names = varying(row["design"] for row in solved)
+    tally = Counter(row["status"] for row in sweep.rows)
+    badge, answer, facts = Badge("No cell has a solution", "bad"), [], []
     if solved:
+        slack = within(max((row["gap"] for row in solved if row["status"] == "optimal"), default=None))
+        proven = f"{tally['optimal']:,} of {counted(len(sweep.rows), 'cell')} proven optimal{slack}"
+        badge = Badge(proven, "good" if set(tally) <= {"optimal", "infeasible"} else "open")
         low, high = (pick(solved, key=lambda row: row["objective"]) for pick in (min, max))
-        answer = f"The cost runs from {money(low['objective'])} to {money(high['objective'])} a year. {answer}"
+        answer = [f"The cost is least at {_place(low)}.", f"It is greatest at {_place(high)}."]
+        if money(low["objective"]) == money(high["objective"]):
+            answer = ["Every solved cell costs the same."] if len(solved) > 1 else []
         gaps = [row["gap"] for row in solved]
         facts = [
-            Fact("Cheapest", money(low["objective"]), _place(low)),
-            Fact("Dearest", money(high["objective"]), _place(high)),
-            Fact("Largest gap", "unknown" if None in gaps else percent(max(gaps)), "of any cell"),
+            Fact("Least cost", money(low["objective"]), "a year"),
+            Fact("Greatest cost", money(high["objective"]), "a year"),
+            Fact("Largest gap", "unknown" if None in gaps else percent(max(gaps)), "of any solved cell"),
         ]
-    else:
-        badge = Badge("No cell has a solution", "bad")
+    facts += [Fact(STATUSES[status].text, counted(n, "cell")) for status, n in tally.items() if status != "optimal"]
     blocks: list[Chart | Table] = [*(_charts(sweep, names) if solved else []), _table(sweep, names)]
     record = {"Keys": ", ".join(sweep.vary), "Input hash": sweep.input_hash}
-    return Page("sweep", sweep.name, badge, [answer], facts, sweep.notes, blocks, record)
+    return Page("sweep", sweep.name, badge, answer, facts, sweep.notes, blocks, record)
 
 
 def _place(row: dict[str, Any]) -> str:
@@ -94,6 +104,8 @@ def _charts(sweep: Sweep, names: list[str]) -> list[Chart]:
         return [cost, Chart("designs", "How the design moves", counts)] if names else [cost]
     caption = "The line is the median over the other keys, and the band their range. Only solved cells count."
     charts = [Chart("effects", "The effect of each key", partial(_draw_effects, sweep, keys), caption)]
+    if len(keys) == 2 and min(len(sweep.vary[key]) for key in keys) <= MOST_LINES:
+        charts = [Chart("effects", "The effect of each key", partial(_draw_lines, sweep, keys))]
     if len(keys) == 2 or math.prod(len(sweep.vary[key]) for key in keys[:-1]) <= shared.MOST_NAMED_ROWS:
         caption = shared.marks_caption(row["status"] for row in sweep.rows)
         charts.insert(0, Chart("cost", "Cost of each cell", partial(_draw_grid, sweep, keys), caption))
@@ -126,6 +138,21 @@ def _draw_grid(sweep: Sweep, keys: list[str], canvas: Canvas) -> None:
     title = _axis(down[0]) if len(down) == 1 else " / ".join(map(_short, down))
     heads = [rounded(value) for value in levels[across].values()]
     shared.heat_map(canvas, costs, (title, labels), (_axis(across), heads), COST_AXIS, marks=marks)
+
+
+def _draw_lines(sweep: Sweep, keys: list[str], canvas: Canvas) -> None:
+    """The key with more values runs across, and the other has a line for each of its own."""
+    fewer, more = sorted(keys, key=lambda key: len(sweep.vary[key]))
+    axes, entries = canvas.panel(), []
+    costs = {(repr(row["values"][fewer]), repr(row["values"][more])): row["objective"] for row in sweep.rows}
+    across = _distinct(sweep, more)
+    x = shared.along(axes, list(across.values()))
+    for index, (text, value) in enumerate(_distinct(sweep, fewer).items()):
+        y = np.array([costs.get((text, other)) for other in across], dtype=float)[np.argsort(x)]
+        line = axes.plot(np.sort(x), y, marker="os^Dv*"[index % 6] if len(x) <= 40 else "", ms=5, **line_style(index))
+        entries.append((line[0], f"{_short(fewer)} = {rounded(value)}"))
+    axes.set(xlabel=_axis(more), ylabel=COST_AXIS)
+    canvas.key(entries)
 
 
 def _draw_effects(sweep: Sweep, keys: list[str], canvas: Canvas) -> None:

@@ -1,0 +1,85 @@
+"""The report of `papers`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gridproof.reports.figures.canvas import Canvas, name_rows
+from gridproof.reports.figures.palette import BLUE, FAINT, INK, VERMILION
+from gridproof.reports.page import Cell, Chart, Fact, Noted, Page, Table
+from gridproof.reports.wording import counted, number, sentence, verdict
+
+if TYPE_CHECKING:
+    from gridproof.benchmarks.papers.claim import Claim
+    from gridproof.benchmarks.papers.result import PapersResult, PaperSummary
+
+_VERDICTS = {"confirmed": (BLUE, "white"), "refuted": (VERMILION, "white"), "undecidable": (FAINT, INK)}
+_BASES = (
+    "A verdict on the printed basis follows from the paper's own numbers. One on the rebuilt basis is about synthetic "
+    "cases made to match what the paper prints, and not about the authors' data; its computed value is their median."
+)
+
+
+def papers_page(result: PapersResult) -> Page:
+    facts = [Fact("Claims", number(len(result.claims)), f"in {counted(len(result.papers), 'paper')}")]
+    for word in _VERDICTS:
+        bases = [claim.basis for claim in result.claims if claim.verdict == word]
+        facts.append(Fact(word.capitalize(), number(len(bases)), f"{bases.count('rebuilt')} on rebuilt cases"))
+    is_cut = any(paper.cuts for paper in result.papers)
+    notes = ["Some budgets were cut, as listed under each paper. --full uses the papers' own."] * is_cut
+    blocks: list[Chart | Table] = [Chart("verdicts", "Verdicts by paper", partial(_draw_verdicts, result))]
+    for paper in result.papers:
+        blocks += _tables(paper, result.claims_of(paper.key))
+    name = result.papers[0].authors if len(result.papers) == 1 else "Published claims, checked"
+    return Page("papers", name, None, [_BASES], facts, notes, blocks)
+
+
+def _row(claim: Claim) -> tuple[Cell, ...]:
+    test = "" if claim.tolerance == "none" else f"Test: {claim.tolerance}"
+    why = " ".join(sentence(part) for part in (claim.source, test, claim.reason, claim.note) if part)
+    values = [number(value, 7) for value in (claim.printed, claim.computed)]
+    return Noted(claim.claim, why), verdict(claim.verdict), claim.basis, *values, claim.unit
+
+
+def _tables(paper: PaperSummary, claims: list[Claim]) -> list[Table]:
+    header = ("Claim", "Verdict", "Basis", "Printed", "Computed", "Unit")
+    rows, latex = [_row(claim) for claim in claims], f"{paper.key}-claims"
+    limits = [
+        *(("Assumed", text) for text in paper.assumptions),
+        *(("Also tried", sentence(f"as if {text}")) for text in paper.doubts),
+        *(("Budget cut", sentence(text)) for text in paper.cuts),
+    ]
+    return [
+        Table(paper.authors, header, rows, words=(0, 1, 2, 5), latex=latex, lead=paper.title, cards=True),
+        Table("Assumptions and budget cuts", ("Kind", "What"), limits, words=(0, 1), folded=True),
+        *(
+            Table(
+                exhibit.title,
+                [column.replace("_", " ") for column in exhibit.columns],
+                [[number(cell) for cell in row] for row in exhibit.rows],
+                words=[i for i in range(len(exhibit.columns)) if any(isinstance(row[i], str) for row in exhibit.rows)],
+                latex=f"{paper.key}-{exhibit.name}",
+                folded=True,
+            )
+            for exhibit in paper.exhibits
+        ),
+    ]
+
+
+def _draw_verdicts(result: PapersResult, canvas: Canvas) -> None:
+    keys = [paper.key for paper in result.papers]
+    axes, left, entries = canvas.panel(34 * len(keys) + 6), np.zeros(len(keys)), []
+    for word, (colour, ink) in _VERDICTS.items():
+        counts = [result.counts(key)[word] for key in keys]
+        bars = axes.barh(range(len(keys)), counts, 0.7, left=left, color=colour, edgecolor="white")
+        axes.bar_label(bars, [str(count or "") for count in counts], label_type="center", color=ink)
+        entries.append((bars[0], word))
+        left = left + counts
+    name_rows(axes, keys)
+    axes.grid(False)
+    axes.set_xlabel("Claims (count)")
+    axes.locator_params(axis="x", integer=True)
+    canvas.key(entries)
