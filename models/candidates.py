@@ -3,10 +3,10 @@
 | Symbol | Attribute         | Meaning                                                        | Unit |
 |--------|-------------------|----------------------------------------------------------------|------|
 | x_i    | `built[i]`        | whether a turbine stands at point i                            |      |
-| y_ij   | `both[i, j]`      | x_i·x_j, for each pair i < j that is far enough apart          |      |
+| w_i    | `suffered[i]`     | x_i·Σ L_ij·x_j, the loss of the pairs that i belongs to        | kW   |
 | L_ij   | `pair_loss[i, j]` | what turbines at i and j would lose if they were the only two  | kW   |
 
-The loss is linearised as Σ L_ij·y_ij. On the true model, wakes from one direction add as a root sum of squares
+The loss is linearised as ½Σ w_i. On the true model, wakes from one direction add as a root sum of squares
 and power is not linear in speed, so the true loss may be smaller or larger.
 """
 
@@ -69,9 +69,10 @@ def candidate_model(pair_loss: Floats, clash: Bools, count: int) -> Any:
     """The Pyomo model that places `count` turbines with the least linearised loss."""
     points, cliques = range(len(clash)), spacing_cliques(clash)
     partners = [[int(j) for j in np.flatnonzero(~clash[i]) if j != i] for i in points]
+    ranked = [np.sort(pair_loss[i, partners[i]]) for i in points]
     model = pyo.ConcreteModel()
     model.built = pyo.Var(points, within=pyo.Binary)
-    model.both = pyo.Var([(i, j) for i in points for j in partners[i] if i < j], bounds=(0, 1))
+    model.suffered = pyo.Var(points, bounds=lambda _, i: (float(ranked[i].clip(max=0).sum()), None))
 
     def turbines(m: Any) -> Any:
         return pyo.quicksum(m.built.values()) == count
@@ -79,12 +80,19 @@ def candidate_model(pair_loss: Floats, clash: Bools, count: int) -> Any:
     def spacing(m: Any, clique: int) -> Any:
         return pyo.quicksum(m.built[i] for i in cliques[clique]) <= 1
 
-    def pairing(m: Any, i: int) -> Any:
-        """A built turbine is paired with all the others, and an empty point with none. This makes y_ij = x_i·x_j."""
-        return pyo.quicksum(m.both[min(i, j), max(i, j)] for j in partners[i]) == (count - 1) * m.built[i]
+    def wakes(m: Any, i: int) -> Any:
+        """w_i ≥ Σ L_ij·x_j where i is built. Elsewhere, the most that the sum could be is taken off."""
+        most = float(ranked[i][-count:].clip(min=0).sum())
+        shared = pyo.quicksum(float(pair_loss[i, j]) * m.built[j] for j in partners[i] if pair_loss[i, j])
+        return m.suffered[i] >= shared - most * (1 - m.built[i])
+
+    def least_wakes(m: Any, i: int) -> Any:
+        """A built point loses no less than with its N − 1 kindest partners, and an empty one loses nothing."""
+        return m.suffered[i] >= float(ranked[i][: count - 1].sum()) * m.built[i]
 
     model.turbines = pyo.Constraint(rule=turbines)
     model.spacing = pyo.Constraint(range(len(cliques)), rule=spacing)
-    model.pairing = pyo.Constraint(points, rule=pairing)
-    model.loss = pyo.Objective(expr=pyo.quicksum(pair_loss[pair] * y for pair, y in model.both.items()))
+    model.wakes = pyo.Constraint(points, rule=wakes)
+    model.least_wakes = pyo.Constraint(points, rule=least_wakes)
+    model.loss = pyo.Objective(expr=pyo.quicksum(model.suffered.values()) / 2)
     return model

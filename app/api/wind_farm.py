@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 DEFAULT_SECONDS = 30.0
 MOST_WORKERS = 256
-RESERVE_SECONDS = 0.6  # for starting Python, the audit and printing
+RESERVE_SECONDS = 0.9  # for starting and leaving Python, the audit and printing
 
 
 def layout(
@@ -42,7 +42,7 @@ def layout(
         raise InputError(f"seed: {seed!r} cannot be used; give a whole number of at least 0")
     if workers is not None and (not isinstance(workers, Integral) or not 1 <= workers <= MOST_WORKERS):
         raise InputError(f"workers: {workers!r} cannot be used; give a whole number from 1 to {MOST_WORKERS}")
-    clock = Clock(float(limit) - min(RESERVE_SECONDS, 0.1 * limit))
+    clock = Clock(float(limit) - min(RESERVE_SECONDS, 0.25 * limit))
 
     from gridproof.data.layout import load_layout
 

@@ -29,7 +29,7 @@ def is_layout(source: object) -> bool:
         return False
 
 
-def load_layout(source: str | os.PathLike[str] | LayoutCase) -> LayoutCase:
+def load_layout(source: object) -> LayoutCase:
     """Read and check a layout file, or the bundled case of that name."""
     from pydantic import ValidationError
 

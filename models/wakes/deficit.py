@@ -15,9 +15,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from gridproof.data.arrays import Floats
+from gridproof.models.wakes.kernel import kernel
 
 
 class Wakes(NamedTuple):
@@ -28,7 +28,7 @@ class Wakes(NamedTuple):
     spread: float
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def least_deficit(wakes: Wakes, near: float, far: float, across: float) -> float:
     """A deficit that holds everywhere in near ≤ x ≤ far, abs(y) ≤ across. For one point it is the model itself."""
     if near <= wakes.start:
@@ -42,7 +42,7 @@ def least_deficit(wakes: Wakes, near: float, far: float, across: float) -> float
     return (1.0 - math.sqrt(1.0 - wakes.thrust)) / (1.0 + wakes.spread * max(-near, far) / wakes.radius) ** 2
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def _add_squares(wakes: Wakes, headings: Floats, layouts: Floats, squares: Floats) -> None:
     for row in range(layouts.shape[0]):
         for waked in range(layouts.shape[1]):

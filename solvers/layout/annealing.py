@@ -6,16 +6,16 @@ One turbine moves at a time, and only the wakes that it takes part in are evalua
 import math
 
 import numpy as np
-from numba import njit
 
 from gridproof.data.arrays import Floats
+from gridproof.models.wakes.kernel import kernel
 from gridproof.solvers.layout.frame import Frame, beyond, loss_at
 
 CROWDING_PRICE = 10.0  # loss for each spacing by which a pair is too close, and for being so at all
 JUMP_SHARE = 0.15
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy", forceinline=True)
+@kernel(fastmath=True, forceinline=True)
 def _square(x: float, y: float, start: float, radius: float, spread: float, depth: float) -> float:
     if abs(y) >= radius + spread * x or x <= start:
         return 0.0
@@ -23,7 +23,7 @@ def _square(x: float, y: float, start: float, radius: float, spread: float, dept
     return depth * (thinning * thinning) * (thinning * thinning)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True)
 def _walk(frame: Frame, layout: Floats, moves: Floats, squares: Floats, own: Floats, changes: Floats) -> float:
     """Try each move (turbine, x, y, whether x and y are a step, worsening allowed), and return the last loss.
 

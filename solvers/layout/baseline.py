@@ -44,7 +44,7 @@ def choose(farm: Farm, points: Floats, count: int, clock: Clock, seed: int) -> t
     if choices:
         built, start = np.isin(np.arange(len(points)), min(choices, key=total)), np.zeros(len(compiled.program.cost))
         start[compiled.place(model.built)] = built
-        start[compiled.place(model.both)] = [built[i] and built[j] for i, j in model.both]
+        start[compiled.place(model.suffered)] = built * (loss @ built)
         highs.start_from(start)
     run = highs.run_watched(clock)
     if run.ending == "failed" or (run.ending == "infeasible" and choices):

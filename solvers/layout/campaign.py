@@ -12,15 +12,13 @@ import numpy as np
 
 from gridproof.data.arrays import Floats
 from gridproof.models.wakes.farm import Farm
-from gridproof.solvers.layout.descent import Descent
 from gridproof.solvers.layout.frame import origin
 from gridproof.solvers.layout.movers import Mover, Trial
 from gridproof.solvers.layout.starts import GENES, Starts
 
 FIELD = 8  # starts that enter the race
 SAME_LOSS = 2e-4  # share within which two starts are taken for one optimum
-STARTS_PER_TURBINE = 40
-HOPS_PER_TURBINE = 60  # in each stage of the race
+HOPS_PER_TURBINE = 30  # in each stage of the race
 
 
 class Record:
@@ -84,14 +82,12 @@ class Campaign:
     def begin(self) -> None:
         """Run the kernels once, which compiles them if need be, and so put a first layout on record."""
         self.record.offer(self.mover.finish(self.mover.settle(self.starts.lattice(self.rng.random(GENES)))))
-
-    def compile_descent(self) -> None:
-        """Ready `find_room`, which the annealing of sharp wakes does not otherwise need."""
-        Descent(self.starts.frame, self.starts.count)(self.starts.spots(self.starts.count), widen=0.0)
+        if self.record.layout is None:  # annealing has not compiled what `find_room` needs
+            self.mover.descend(self.starts.spots(self.starts.count), widen=0.0)
 
     def find_room(self, until: float) -> None:
         """On a nearly full site, leave the wakes out and seek any feasible layout."""
-        descend, starts = Descent(self.starts.frame, self.starts.count), self.starts
+        descend, starts = self.mover.descend, self.starts
         best = Trial(math.inf, starts.spots(starts.count))
         for turn, _ in enumerate(self._turns(math.inf, until)):
             if self.record.layout is not None:
@@ -111,7 +107,7 @@ class Campaign:
     def explore(self, until: float) -> None:
         """Run rounds from fresh starts."""
         for _ in self._turns(math.inf, until):
-            field = self._gather(_partway(until, 0.4))
+            field = self._gather(_partway(until, 0.5))
             while field:
                 stages = math.ceil(math.log2(len(field))) + 1
                 end, hops = _partway(until, 1 / stages), HOPS_PER_TURBINE * self.starts.count / len(field)
@@ -131,7 +127,7 @@ class Campaign:
     def _gather(self, until: float) -> list[Trial]:
         """The best distinct starts. Lattices are random at first, and later variations on the best."""
         elite: list[tuple[Trial, Floats]] = []
-        for done in self._turns(STARTS_PER_TURBINE * self.starts.count, until):
+        for done in self._turns(self.mover.starts_per_turbine * self.starts.count, until):
             genes = self.rng.random(GENES)
             if elite and done > 0.5:
                 near = elite[self.rng.integers(len(elite))][1] + self.rng.normal(0, 0.02, GENES)
@@ -151,7 +147,7 @@ class Campaign:
             trial = self.mover.hop(trial)
             if trial.loss < best.loss:
                 best = trial
-                if best.loss < 1e-12:
+                if abs(best.loss) < 1e-12:  # free of wakes, which may end the search
                     self._submit(best)
         return best
 

@@ -4,19 +4,19 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
 from gridproof.data.arrays import Floats, Ints
 from gridproof.models.wakes.farm import Farm
+from gridproof.models.wakes.kernel import kernel
 from gridproof.solvers.layout.pair_bound import CellTables, Masks, cell_tables
 
 MOST_TURBINES = 8  # beyond this, the proof gets nowhere in minutes
-LEVELS = 9
+MOST_LEVELS = 9
 NODES_PER_CALL = 300_000
 EAST, NORTH, CODE, CHILD = range(4)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def _branch(
     tables: CellTables, path: Ints, depth: int, target: float, pairs: Floats, wakes: Masks
 ) -> tuple[int, float]:
@@ -81,8 +81,14 @@ def _branch(
     return depth, target
 
 
+def affordable_levels(farm: Farm, seconds: float) -> int:
+    """How often to halve the site, so that its tables take a small part of `seconds` to fill."""
+    offsets = 2e7 * seconds / len(farm.headings)
+    return min(max(int(math.log(max(offsets, 1), 4)) - 1, 5), MOST_LEVELS)
+
+
 def least_loss(
-    farm: Farm, count: int, known_loss: Callable[[], float], stopped: Callable[[], bool], levels: int = LEVELS
+    farm: Farm, count: int, known_loss: Callable[[], float], stopped: Callable[[], bool], levels: int
 ) -> float:
     """Mean kW by which every feasible layout falls short of count × `farm.ceiling`.
 

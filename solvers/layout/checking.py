@@ -54,6 +54,8 @@ def check_layout(
     """
     if claimed is not None and not math.isfinite(claimed):
         raise InputError(f"the claimed yield, {claimed}, is not a finite number; give it in {case.unit}")
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"time limit: {time_limit!r} cannot be used; give a finite number of seconds above 0")
     farm, layout = Farm(case), read_coordinates(coordinates)
     count, unit, notes = len(layout), case.unit, model_notes(farm)
     farm.count(1)  # refuses a wind in which the turbine never turns

@@ -1,11 +1,12 @@
 """Local descent of a whole layout: L-BFGS on the wake loss plus a penalty for leaving the site or crowding."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
 from gridproof.data.arrays import Floats
+from gridproof.models.wakes.kernel import kernel
 from gridproof.solvers.layout.frame import Frame, beyond
 from gridproof.solvers.layout.gaussian import ROWS, Singles, wake_loss
 
@@ -13,7 +14,7 @@ MEMORY = 8
 LONGEST_STEP = 0.7  # in spacings, for any one coordinate
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True)
 def _penalty(frame: Frame, point: Floats, stiffness: float, margin: float, gradient: Floats) -> float:
     """Half the stiffness times the sum of squared breaches. Adds to `gradient`."""
     total, corners, least = 0.0, frame.corners, 1 + margin
@@ -38,7 +39,7 @@ def _penalty(frame: Frame, point: Floats, stiffness: float, margin: float, gradi
     return 0.5 * stiffness * total
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True)
 def _minimise(
     frame: Frame,
     point: Floats,
@@ -49,13 +50,16 @@ def _minimise(
     tolerance: float,
     cutoff: float,
     work: Floats,
+    dots: Floats,
     scratch: Singles,
     slopes: Singles,
-) -> float:
+) -> tuple[float, bool]:
+    """The loss reached, and whether the descent ended before its evaluations ran out."""
     size = len(point)
-    trial, gradient, new_gradient, step, inverse, weights = work[0], work[1], work[2], work[3], work[4], work[5]
-    moves, changes = work[6 : 6 + MEMORY], work[6 + MEMORY :]
+    trial, gradient, new_gradient, step = work[0], work[1], work[2], work[3]
+    moves, changes, inverse, weights = work[4 : 4 + MEMORY], work[4 + MEMORY :], dots[0], dots[1]
     value, penalty, length, scale, rate, pace, stored = math.inf, 0.0, 0.0, 1 / stiffness, 0.0, 0.0, 0
+    evaluation = 0
     for evaluation in range(evaluations):
         for i in range(size):
             trial[i] = point[i] + length * step[i]
@@ -115,19 +119,22 @@ def _minimise(
         if rate >= 0:
             break
     # A quadratic penalty undercuts the constrained optimum by about its own size.
-    return value + penalty
+    return value + penalty, evaluation < evaluations - 1
 
 
 class Descent:
     """One thread's descents. A layout is [turbine, 2] in the frame's units, and is moved in place."""
 
-    def __init__(self, frame: Frame, count: int) -> None:
-        self.frame = frame
+    def __init__(self, frame: Frame, count: int, stopped: Callable[[], bool]) -> None:
+        self.frame, self.stopped = frame, stopped
         size = count * len(frame.axes)
-        self._scratch = np.zeros((ROWS, 2 * size), dtype=np.float32)
-        self._slopes = np.zeros((count + 2, size), dtype=np.float32)
-        self._patience = max(12, int(4e8 / (count * size)))  # keeps one call short, so that the clock is heeded
-        self._work = np.zeros((6 + 2 * MEMORY, max(2 * count, MEMORY)))
+        self._batch = max(4, int(5e7 / (count * size)))  # evaluations between two looks at the clock
+        self._arrays = (
+            np.zeros((4 + 2 * MEMORY, 2 * count)),
+            np.zeros((2, MEMORY)),
+            np.zeros((ROWS, 2 * size), dtype=np.float32),
+            np.zeros((count + 2, size), dtype=np.float32),
+        )
 
     def __call__(
         self,
@@ -141,14 +148,17 @@ class Descent:
         cutoff: float = 1e30,
     ) -> float:
         """Descend and return the loss. A `widen` of 0 leaves the wakes out, and only seeks room."""
-        evaluations = min(evaluations, self._patience) if widen else evaluations
-        options = widen, stiffness, margin, evaluations, tolerance, cutoff
-        return float(_minimise(self.frame, layout.reshape(-1), *options, self._work, self._scratch, self._slopes))
+        batch = min(evaluations, self._batch if widen else 50 * self._batch)
+        options = widen, stiffness, margin, batch, tolerance, cutoff
+        for _ in range(0, evaluations, batch):
+            loss, ended = _minimise(self.frame, layout.reshape(-1), *options, *self._arrays)
+            if ended or self.stopped():
+                break
+        return loss
 
-    def make_room(self, layout: Floats) -> bool:
-        """Nudge a layout until it is feasible, and tell whether it then is."""
+    def make_room(self, layout: Floats) -> None:
+        """Nudge a layout until it is feasible, if it can be."""
         for _ in range(3):
             left = self(layout, widen=0.0, margin=2 * self.frame.margin, evaluations=2000, tolerance=1e-26)
             if left < self.frame.margin**2:
-                return True
-        return False
+                break

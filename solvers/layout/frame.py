@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from gridproof.data.arrays import Floats
 from gridproof.models.wakes.farm import Farm
+from gridproof.models.wakes.kernel import kernel
 from gridproof.models.wakes.site import Ground
 
 INTERVALS = 256
@@ -70,8 +70,8 @@ def frame_of(farm: Farm) -> Frame:
     )
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def loss_at(losses: Floats, axis: int, side: int, square: float) -> tuple[float, float]:
+@kernel(fastmath=True)
+def loss_at(losses: Floats, axis: int, side: int | np.int64, square: float) -> tuple[float, float]:
     """A turbine's loss under a sum of squared deficits, and its derivative by that sum."""
     deficit = math.sqrt(abs(square))
     place = deficit * INTERVALS if deficit < 0.999999 else 0.999999 * INTERVALS
@@ -82,7 +82,7 @@ def loss_at(losses: Floats, axis: int, side: int, square: float) -> tuple[float,
     return losses[axis, side, interval, 0] + place * (linear + place * quadratic), slope
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def beyond(corners: Floats, radius: float, x: float, y: float) -> tuple[float, float, float]:
     """The signed distance outside the site, and the direction in which it grows."""
     if radius > 0:
@@ -107,7 +107,7 @@ def beyond(corners: Floats, radius: float, x: float, y: float) -> tuple[float, f
     return length, east / length, north / length
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def _fill_depths(corners: Floats, radius: float, points: Floats, found: Floats) -> None:
     for index in range(len(points)):
         found[index] = -beyond(corners, radius, points[index, 0], points[index, 1])[0]

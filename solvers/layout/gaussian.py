@@ -7,10 +7,10 @@ The search only steers by these numbers. Every result is scored again on the tru
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from gridproof.data.arrays import Floats
+from gridproof.models.wakes.kernel import kernel
 from gridproof.solvers.layout.frame import Frame, loss_at
 
 Singles = NDArray[np.float32]
@@ -21,7 +21,7 @@ ALONG, ACROSS, WITH, AGAINST, WITH_SHIFTED, AGAINST_SHIFTED = range(6)
 ROWS = 6
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy", forceinline=True)
+@kernel(fastmath=True, forceinline=True)
 def _square(x: f32, y: f32, first: f32, spread: f32, thrust: f32, narrow: f32) -> tuple[f32, f32, f32]:
     """The squared deficit between two turbines, whichever is downwind, and its derivatives by x and y."""
     inverse = f32(1) / (first + spread * abs(x))
@@ -38,7 +38,7 @@ def _square(x: f32, y: f32, first: f32, spread: f32, thrust: f32, narrow: f32) -
     return scaled * root, by_x if x > 0 else -by_x, f32(-2) * ratio * scaled * root
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True)
 def wake_loss(frame: Frame, point: Floats, widen: float, gradient: Floats, scratch: Singles, slopes: Singles) -> float:
     """The loss of the layout x1, y1, x2, ... with wakes `widen` times as wide. Sets `gradient`.
 
@@ -107,7 +107,7 @@ def wake_loss(frame: Frame, point: Floats, widen: float, gradient: Floats, scrat
     return total
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True)
 def price_spots(frame: Frame, layout: Floats, east: Singles, north: Singles, work: Singles) -> None:
     """Set work[0] to about the loss that one more turbine would add at each spot. `work` is [3, spots] of zeros.
 

@@ -21,6 +21,9 @@ class Trial(NamedTuple):
 
 
 class Mover(Protocol):
+    descend: Descent
+    starts_per_turbine: int  # in one round
+
     def settle(self, start: Floats) -> Trial:
         """Cheaply improve a start, enough to rank it among others."""
 
@@ -35,12 +38,13 @@ class GradientMover:
     """Basin hopping on L-BFGS, with wakes that are sometimes widened first to smooth small optima away."""
 
     SPOTS = 256
+    starts_per_turbine = 80
 
-    def __init__(self, starts: Starts) -> None:
+    def __init__(self, starts: Starts, stopped: Callable[[], bool]) -> None:
         self.starts, self.rng = starts, starts.rng
-        self.descend = Descent(starts.frame, starts.count)
+        self.descend = Descent(starts.frame, starts.count, stopped)
         # In a crowded site, a soft penalty would favour layouts that cannot be made feasible.
-        self.stiffness = 2.0 if starts.area > 2 * starts.count else 20.0
+        self.stiffness = 5.0 if starts.area > 2 * starts.count else 20.0
 
     def settle(self, start: Floats) -> Trial:
         if self.rng.random() < 0.5:
@@ -86,8 +90,11 @@ class AnnealingMover:
 
     def __init__(self, starts: Starts, stopped: Callable[[], bool]) -> None:
         self.starts, self.rng, self.stopped = starts, starts.rng, stopped
+        self.descend = Descent(starts.frame, starts.count, stopped)
         self.batch = max(10, int(2e7 / (starts.count**2 * len(starts.frame.axes)))) * starts.count
         self.long_step = math.sqrt(starts.area / starts.count)
+        self.starts_per_turbine = 15 * starts.count
+        self._promising = math.inf  # the loss that about one start in twenty beats after its first few moves
 
     def _cool(self, layout: Floats, sweeps: int, hot: float, steps: tuple[float, float]) -> Trial:
         trials = sweeps * len(layout)
@@ -99,6 +106,11 @@ class AnnealingMover:
         return Trial(loss, layout)
 
     def settle(self, start: Floats) -> Trial:
+        glance = self._cool(start, 2, 0.0, (0.02, 0.3))
+        if glance.loss > self._promising:
+            self._promising += 2e-4 * abs(glance.loss)
+            return glance
+        self._promising = min(self._promising, glance.loss + 0.05 * abs(glance.loss)) - 4e-3 * abs(glance.loss)
         return self._cool(start, 60, 0.0, (0.02, self.long_step))
 
     def hop(self, trial: Trial) -> Trial:
@@ -116,8 +128,8 @@ class AnnealingMover:
     def _uncrowd(self, trial: Trial) -> Trial:
         """Single moves jam in a nearly full site, where the turbines must all give way together."""
         layout = trial.layout + self.rng.normal(0, self.rng.uniform(0, 0.5), trial.layout.shape)
-        Descent(self.starts.frame, len(layout)).make_room(layout)
-        cooled = self.settle(layout)
+        self.descend.make_room(layout)
+        cooled = self._cool(layout, 60, 0.0, (0.02, self.long_step))
         return cooled if cooled.loss < trial.loss else trial
 
     def finish(self, trial: Trial) -> Floats:

@@ -10,12 +10,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from gridproof.data.arrays import Bools, Floats, Ints
 from gridproof.models.wakes.deficit import Wakes, least_deficit
 from gridproof.models.wakes.farm import DEFICIT_EDGES, Farm
+from gridproof.models.wakes.kernel import kernel
 
 Masks = NDArray[np.uint64]
 FAINT = 0.003  # fainter wakes are left out: they would raise m and add little
@@ -45,22 +45,22 @@ def _rates(farm: Farm, deepest: float) -> Floats:
     return np.ascontiguousarray(np.minimum.accumulate(rate[::-1])[::-1])
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def _fill_finest(
     wakes: Wakes, headings: Floats, rates: Floats, cap: float, cell: float, spacing: float, loss: Floats, masks: Masks
 ) -> None:
-    """Fill in the wakes on the first turbine. The offset between two cells is known to within `cell` each way."""
-    middle = len(loss) // 2
+    """Fill in the wakes on the first turbine, for offsets that lie in each square of side `cell`."""
+    middle, half = (len(loss) - 1) / 2, cell / 2
     for i in range(len(loss)):
         for j in range(len(loss)):
             east, north = (i - middle) * cell, (j - middle) * cell
-            if math.hypot(abs(east) + cell, abs(north) + cell) < spacing - ROUNDING_METRES:
+            if math.hypot(abs(east) + half, abs(north) + half) < spacing - ROUNDING_METRES:
                 loss[i, j] = math.inf
                 continue
             for k in range(len(headings)):
                 cos, sin = headings[k, 0], headings[k, 1]
                 x, y = east * cos + north * sin, north * cos - east * sin
-                play = cell * (abs(cos) + abs(sin)) + ROUNDING_METRES
+                play = half * (abs(cos) + abs(sin)) + ROUNDING_METRES
                 deficit = min(least_deficit(wakes, x - play, x + play, abs(y) + play), cap)
                 if deficit > FAINT:
                     loss[i, j] += deficit * rates[int(deficit * len(rates)), k]
@@ -68,7 +68,7 @@ def _fill_finest(
 
 
 def _merge(loss: Floats, masks: Masks) -> tuple[Floats, Masks]:
-    """Entry [i, j] covers entries [i − 1 … i, j − 1 … j]: the second cell is now twice as wide."""
+    """Entry [i, j] covers entries [i − 1 … i, j − 1 … j]."""
     loss, masks = loss.copy(), masks.copy()
     for one, other in ((loss, masks), (loss.T, masks.T)):
         one[1:] = np.minimum(one[1:], one[:-1])
@@ -77,12 +77,13 @@ def _merge(loss: Floats, masks: Masks) -> tuple[Floats, Masks]:
 
 
 def cell_tables(farm: Farm, count: int, levels: int) -> CellTables:
-    ground, side = farm.ground, 2 ** (levels + 1) - 1
+    ground, side = farm.ground, 2 ** (levels + 1)
     cap = least_deficit(farm.wakes, ground.spacing, ground.spacing, 0.0)
     rates = _rates(farm, cap * math.sqrt(count - 1))
     loss, masks = np.zeros((side, side)), np.zeros((side, side), dtype=np.uint64)
     _fill_finest(farm.wakes, farm.headings, rates, cap, ground.width / 2**levels, ground.spacing, loss, masks)
-    loss, masks = loss + loss[::-1, ::-1], masks | masks[::-1, ::-1] << np.uint64(32)
+    loss, masks = _merge(loss + loss[::-1, ::-1], masks | masks[::-1, ::-1] << np.uint64(32))
+    loss, masks = loss[1:, 1:], masks[1:, 1:]  # the offsets between two cells span two squares each way
 
     tables: list[tuple[Floats, Masks]] = []
     on_site = np.zeros((levels + 1, 2**levels, 2**levels), dtype=np.bool_)
@@ -94,7 +95,8 @@ def cell_tables(farm: Farm, count: int, levels: int) -> CellTables:
         tables = [(loss, masks), mixed, *tables]
         on_site[level, : 2**level, : 2**level] = touching
         if level:
-            loss, masks = (table[2::2, 2::2] for table in _merge(*mixed))
+            loss, masks = _merge(*mixed)
+            loss, masks = loss[2::2, 2::2], masks[2::2, 2::2]
             touching = touching.reshape(2 ** (level - 1), 2, -1, 2).any(axis=(1, 3))
     return CellTables(
         np.concatenate([loss.ravel() for loss, _ in tables]),

@@ -1,5 +1,6 @@
 """The layout search: one campaign for each core, and for a few turbines a tighter bound beside it."""
 
+import math
 import os
 import time
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -9,7 +10,7 @@ import numpy as np
 from gridproof.models.wakes.farm import Farm
 from gridproof.solvers.exact.clock import Clock
 from gridproof.solvers.layout.campaign import Campaign, Record
-from gridproof.solvers.layout.cell_bound import MOST_TURBINES, least_loss
+from gridproof.solvers.layout.cell_bound import MOST_TURBINES, affordable_levels, least_loss
 from gridproof.solvers.layout.frame import frame_of
 from gridproof.solvers.layout.movers import AnnealingMover, GradientMover
 from gridproof.solvers.layout.starts import Starts
@@ -29,7 +30,7 @@ def search(farm: Farm, count: int, clock: Clock, seed: int, threads: int) -> Rec
     """Search until the clock runs out or is interrupted, or a layout reaches the bound."""
     record, frame = Record(farm, count), frame_of(farm)
     least_seconds = LEAST_SHARE * (clock.elapsed + clock.remaining)
-    deadline = time.monotonic() + max(clock.remaining, least_seconds)
+    deadline = -math.inf  # until the kernels are compiled, every move is as short as it can be
 
     def stopped() -> bool:
         return clock.interrupted or record.stop.is_set() or time.monotonic() > deadline
@@ -37,11 +38,9 @@ def search(farm: Farm, count: int, clock: Clock, seed: int, threads: int) -> Rec
     campaigns = []
     for rng in np.random.default_rng(seed).spawn(threads):
         starts = Starts(frame, count, rng)
-        mover = GradientMover(starts) if farm.wakes.gaussian else AnnealingMover(starts, stopped)
+        mover = (GradientMover if farm.wakes.gaussian else AnnealingMover)(starts, stopped)
         campaigns.append(Campaign(record, starts, mover))
     campaigns[0].begin()
-    if record.layout is None:
-        campaigns[0].compile_descent()
     began, seconds = time.monotonic(), max(clock.remaining, least_seconds)
     deadline = began + seconds
 
@@ -70,4 +69,5 @@ def _tighten(record: Record, until: float) -> None:
         return record.stop.is_set() or time.monotonic() > until
 
     if record.layout is not None and not stopped():
-        record.cell_loss = least_loss(record.farm, record.count, lambda: record.ceiling - record.power, stopped)
+        farm, levels = record.farm, affordable_levels(record.farm, until - time.monotonic())
+        record.cell_loss = least_loss(farm, record.count, lambda: record.ceiling - record.power, stopped, levels)

@@ -1,0 +1,12 @@
+"""Numba's decorator as the layout kernels use it: cached, free of the interpreter lock, and keeping their types."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(**options: bool) -> Callable[[Function], Function]:
+    return cast("Callable[[Function], Function]", njit(cache=True, nogil=True, error_model="numpy", **options))
