@@ -34,6 +34,10 @@ class Laid:
         ]
         if problems := [report for filled, report in reports if not filled]:
             raise InputError(*problems)
+        # A register's last step in the horizon also needs the reading after it.
+        unfinished = Fault(np.flatnonzero(np.isnan(track.values)), "the next reading is missing", "add it or set fill")
+        if problem := track.report(unfinished, used):
+            raise InputError(problem)
 
     def _converted(self, track: Track, unit: Unit | None) -> Floats:
         if unit is None:

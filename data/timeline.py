@@ -68,20 +68,24 @@ def _site_zone(time: Time, tracks: Mapping[str, Track], notes: list[str]) -> str
     doubtful = any(clock.dated if clock.offset is None else clock.zone != zone for clock in clocks)
     if naive and (doubtful or zone == "UTC"):
         names = ", ".join(dict.fromkeys(naive))
-        notes.append(f"{names}: no time zone is stated, so {zone} is assumed; set time.time_zone if that is wrong")
+        assumed = f"{zone}, without clock changes," if "/" in zone else zone
+        notes.append(f"{names}: no time zone is stated, so {assumed} is assumed; set time.time_zone if that is wrong")
     return zone
 
 
 def _describe(key: str, track: Track) -> str:
+    count = len(track.values)
     step = f" of {duration_name(track.clock.step)}" if track.clock.step else ""
-    return f"{key} has {len(track.values):,} values{step}" + (f" in {subject(key, track)}" if track.file else "")
+    return f"{key} has {count:,} value{'s' * (count > 1)}{step}" + (f" in {subject(key, track)}" if track.file else "")
 
 
 def length_problem(key: str, track: Track, timeline: Timeline, lead: Track | None) -> str:
     other = _describe(timeline.lead, lead) if lead and not timeline.chosen else ""
     other = other or f"the horizon has {timeline.steps:,} steps of {duration_name(timeline.step)}"
     fixes = "tile = true to repeat it, or step_hours if its step differs"
-    if year_step(len(track.values)) and timeline.dated:
+    if year_step(len(track.values)) and timeline.dated and timeline.duration > YEARS[1]:
+        fixes = "time.start and time.days = 365 to choose a year, or typical_year = true to repeat it"
+    elif year_step(len(track.values)) and timeline.dated:
         fixes = "typical_year = true to match it by month and day"
     elif track.duration > timeline.duration or len(track.values) > timeline.steps:
         fixes = "tile = true on the shorter one, or step_hours on the one whose step differs"
@@ -145,7 +149,8 @@ def _span(time: Time, lead: Track | None, plain: list[Track], zone: str | None) 
             duration += begin - first
             if duration <= 0:
                 last = label(lead.clock.start + lead.duration)
-                raise InputError(f"time.start: {subject('the series', lead)} ends at {last}; start before that")
+                fix = "start before that, or give it typical_year = true"
+                raise InputError(f"time.start: {subject('the series', lead)} ends at {last}; {fix}")
         begin = first
     return begin, round(min(time.days, 1e6) * DAY) if time.days else duration
 

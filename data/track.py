@@ -86,6 +86,6 @@ class Track:
         when = f" {'from' if at.size > 1 else 'at'} {self.clock.time(at[0])}" if self.clock.stamped else ""
         count = f"{at.size:,} value{'s' * (at.size > 1)}"
         period = ""
-        if self.clock.dated and not fault.filled and at.size > 24 and (at[0] == 0 or np.ptp(at) < at.size):
+        if self.clock.dated and not fault.filled and at.size > 24 and np.ptp(at) < at.size:
             period = ", or choose a period with time.start and time.days"
         return f"{self.place(at[0])}: {fault.what} ({count}{when}); {fault.fix}{period}"

@@ -150,9 +150,12 @@ def _plain_iso(cells: list[str]) -> Stamps | None:
 def _split(cells: list[str]) -> tuple[list[str], list[str]]:
     dates, times = [], []
     shared: dict[str, str] = {}  # few dates and times are distinct, so each is kept once
+    spaced = re.match(r"[\d./-]+ \d\d?:", cells[0]) is not None
     for cell in cells:
-        match = _STAMP.fullmatch(cell) if len(cell) < 80 else None
-        day, time = (cell, "") if match is None else (match[1], match[2]) if match[1] else (match[3], match[4])
+        day, _, time = cell.partition(" ")
+        if not (spaced and time[:1].isdigit() and ":" in time[:3]):
+            match = _STAMP.fullmatch(cell) if len(cell) < 80 else None
+            day, time = (cell, "") if match is None else (match[1], match[2]) if match[1] else (match[3], match[4])
         dates.append(shared.setdefault(day, day))
         times.append(shared.setdefault(time, time))
     return dates, times

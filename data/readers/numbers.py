@@ -26,6 +26,8 @@ _GROUPED = {
     for mark, other in (".,", ",.", "/,")
 }
 
+_ODD_LINES = {mark: re.compile(rf"^(?!-?{grouped.pattern}$)", re.MULTILINE) for mark, grouped in _GROUPED.items()}
+
 
 @dataclass(frozen=True)
 class Numbers:
@@ -71,10 +73,11 @@ def _parse_cell(cell: str, mark: str) -> tuple[float, str | None]:
 def parse_numbers(text: str, mark: str) -> Numbers:
     """The numbers in `normalised` text. A cell whose unit differs from the others' is not a number."""
     unit = None
+    separator = "." if mark == "," else ","
     try:
-        if mark != "." and "." in text:
-            raise ValueError("points are thousands separators here")
-        cells = text.replace(mark, ".").split("\n")
+        if (separator in text or (mark == "/" and "." in text)) and _ODD_LINES[mark].search(text):
+            raise ValueError("not every cell is a plainly grouped number")
+        cells = text.replace(separator, "").replace(mark, ".").split("\n")
         values = np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
         cells = text.split("\n")

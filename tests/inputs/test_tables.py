@@ -121,6 +121,7 @@ def test_reads(folder, text, keys, expected):
         ("time,load\n2024-02-28,1\n2024-02-30,1\n", ["line 3", "not a date"]),
         ("time,load\n00:00,1\n01:00,1\n02:00,1\n02:20,1\n04:00,1\n05:00,1\n", ["line 5", "off the steps"]),
         ("Datum,load\n1. Mai 2024 00:00,1\n1. Mai 2024 00:15,1\n", ["line 2", "time_column = []"]),
+        ("load;x\n1.234,5;a\n12.34,5;b\n", ["line 3", "12.34,5"]),
         ("load\n1\n-999\n", ["line 3", "-999", "fill"]),
         ("load\n1\n9999\n", ["line 3", "missing = []"]),
         ("load\n1\nNaN\n3\n", ["line 3", "not a number"]),
@@ -156,6 +157,11 @@ def test_filling_is_reported_and_never_hides_a_misread_number(folder):
 def test_a_register_that_counts_down_is_refused(folder):
     file = folder.write("time,meter\n00:00,10\n01:00,12\n02:00,1\n")
     assert "line 3" in folder.refusal({"file": file, "cumulative": True})
+
+
+def test_a_register_needs_the_reading_that_ends_the_horizon(folder):
+    meter = {"file": folder.write("date,meter\n2024-01-01,10\n2024-01-02,\n2024-01-03,15\n2024-01-04,16\n")}
+    assert "next reading" in folder.refusal(meter | {"cumulative": True}, time={"days": 1})
 
 
 def test_prices_as_accountants_write_them(folder):
@@ -200,11 +206,40 @@ def test_size_limits(folder, monkeypatch):
     assert "1,000 rows" in folder.refusal({"file": folder.write("1\n" * 2000)})
 
 
+JUMBLE = [
+    "",
+    "1",
+    "2,5",
+    "-3.5",
+    "1e999",
+    "time",
+    "load",
+    "Total",
+    "hour",
+    "day",
+    "month",
+    "kW",
+    "24:00",
+    "01:00",
+    "13",
+]
+JUMBLE += [
+    '"',
+    "2024-01-01",
+    "2024-01-01 01:00Z",
+    "1/2/24",
+    "00:00 - 01:00",
+    "45000",
+    "n/a",
+    "#",
+    "۱۲",
+    "²",
+    "1700000000",
+]
+
+
 @settings(derandomize=True, deadline=None, database=None, max_examples=400)
-@given(st.lists(st.lists(st.sampled_from(
-    ["", "1", "2,5", "-3.5", "1e999", "time", "load", "Total", "hour", "day", "month", "kW", "24:00", "01:00", "13", '"',
-     "2024-01-01", "2024-01-01 01:00Z", "1/2/24", "00:00 - 01:00", "45000", "n/a", "#", "۱۲", "²", "1700000000"]
-), max_size=4), max_size=6), st.sampled_from(",;\t "))  # fmt: skip
+@given(st.lists(st.lists(st.sampled_from(JUMBLE), max_size=4), max_size=6), st.sampled_from(",;\t "))
 def test_any_jumble_is_read_or_refused(cells, delimiter):
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "jumble.csv")

@@ -26,7 +26,8 @@ PVGIS_INPUTS = {"location": {"latitude": 40, "longitude": 0}, "mounting_system":
 ONE_DAY = {
     "EPW": "LOCATION,Town,-,-,-,1,40,0,0,10\n" + "COMMENTS\n" * 6 + "DATA PERIODS,1,1,Data,Sunday,3/1,3/1\n"
     + _rows("1999,3,1,{ending},60,?,25,0,50,99000,0,0,0,{ghi},0,{ghi},0,0,0,0,0,6" + ",0" * 13),
-    "TMY3": '123456,"TOWN, EAST",XX,0.0,40.0,0.0,10\nDate (MM/DD/YYYY),Time (HH:MM),GHI (W/m^2),Dry-bulb (C),Wspd (m/s)\n'
+    "TMY3": '123456,"TOWN, EAST",XX,0.0,40.0,0.0,10\n'
+    + 'Date (MM/DD/YYYY),Time (HH:MM),GHI (W/m^2),Dry-bulb (C),Wspd (m/s)\n'
     + _rows("03/01/1996,{ending:02}:00,{ghi},25,6"),
     "PVGIS TMY": PVGIS_SITE + "month,year\n3,2011\ntime(UTC),T2m,G(h),WS10m\n"
     + _rows("20110301:{hour:02}00,25,{ghi},6") + "\nT2m: air (degree Celsius)\n",
