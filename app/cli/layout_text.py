@@ -36,7 +36,10 @@ def _show_candidates(proven: CandidateSet, unit: str) -> None:
 def show_layout(result: LayoutResult) -> None:
     console.print(result.name, soft_wrap=True)
     _line("Turbines", str(result.turbines))
-    _line("Status", result.status + ("" if result.gap is None else f", at most {result.gap:.3%} to gain"))
+    _line(
+        "Status",
+        result.status + ("" if not result.gap or result.status == "optimal" else f", at most {result.gap:.3%} to gain"),
+    )
     _show_yield(result)
     if result.candidate_set:
         _show_candidates(result.candidate_set, _UNITS[result.unit])
