@@ -19,6 +19,7 @@ _HOMES = {
     "solve": "api.exact",
     "build_model": "api.exact",
     "export": "api.exact",
+    "solve_model": "api.modelling",
     "check": "api.studies",
     "pareto": "api.studies",
     "npv": "api.studies",

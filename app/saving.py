@@ -23,6 +23,7 @@ _CLASSES = (
     ("pareto", None, "solvers.studies.pareto:Front"),
     ("npv", None, "solvers.studies.npv:StorageValue"),
     ("sweep", None, "solvers.studies.sweep:Sweep"),
+    ("compare", None, "benchmarks.comparison.result:Comparison"),
 )
 
 

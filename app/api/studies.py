@@ -50,7 +50,7 @@ def check(
         raise InputError("give either one design, such as pv=3,wind=2, or a file of designs")
     if is_layout(scenario):
         from gridproof.data.layout import load_layout
-        from gridproof.solvers.layout.check import check_layout
+        from gridproof.solvers.layout.checking import check_layout
 
         return check_layout(load_layout(scenario), designs if design is None else design, claimed_cost)
     loaded = load(scenario)

@@ -64,12 +64,20 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_colum
     from rich.table import Table
     from rich.text import Text
 
+    cells = [list(row) for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    needed = 0
     for index, title in enumerate(header):
-        table.add_column(Text(title), justify="left" if index < text_columns else "right", overflow="fold")
-    for row in rows:
+        is_text = index < text_columns
+        # A number is never broken across lines, even if the table must then be wider than the terminal.
+        whole = title.split() + [word for row in cells for word in (row[index].split() if is_text else [row[index]])]
+        least = max(map(len, whole), default=0)
+        table.add_column(Text(title), justify="left" if is_text else "right", min_width=least)
+        needed += least + 3
+    for row in cells:
         table.add_row(*map(Text, row))
-    console.print(table)
+    table.width = needed - 3 if needed - 3 > console.width else None
+    console.print(table, crop=False)
 
 
 def print_notes(notes: Iterable[str]) -> None:
