@@ -1,0 +1,1 @@
+"""Ansari and Mohammadi's irradiance forecast, scored on a real year and priced in dispatch cost."""

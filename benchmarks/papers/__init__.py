@@ -1,0 +1,1 @@
+"""Published claims, checked: a package for each paper, and the machinery that turns evidence into verdicts."""
