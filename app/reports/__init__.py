@@ -41,9 +41,10 @@ def _page(outcome: Outcome) -> Page:
 def files(outcome: Outcome) -> dict[str, str]:
     """The text of `report.html`, of each figure as SVG and of each LaTeX table, by file name."""
     page = _page(outcome)
-    drawn = {name: canvas.svg(canvas.draw(chart)) for name, chart in page.charts.items()}
+    drawn = {name: canvas.svg(canvas.draw(chart, page.name)) for name, chart in page.charts.items()}
     # A wide figure would shrink past reading on a phone, so the page holds a second drawing of it.
-    narrow = {name: canvas.svg(canvas.draw(chart, narrow=True)) for name, chart in page.charts.items() if chart.wide}
+    wide = [chart for chart in page.charts.values() if chart.wide]
+    narrow = {chart.name: canvas.svg(canvas.draw(chart, page.name, narrow=True)) for chart in wide}
     return (
         {"report.html": markup.report(page, drawn, narrow)}
         | {f"{name}.svg": text for name, text in drawn.items()}
@@ -61,7 +62,7 @@ def plot(outcome: Outcome, name: str | None = None) -> Figure:
         name = next(one for one in (*page.main, *charts) if one in charts)
     if name not in charts:
         raise InputError(f"{page.name}: there is no figure {name!r}; use {', '.join(charts)}")
-    return canvas.draw(charts[name])
+    return canvas.draw(charts[name], page.name)
 
 
 def notebook_html(outcome: Outcome) -> str:

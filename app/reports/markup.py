@@ -7,6 +7,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from gridproof.reports.figures.canvas import unsigned
 from gridproof.reports.page import Badge, Chart, Noted, Page
 from gridproof.reports.wording import printable
 
@@ -37,7 +38,7 @@ def _inline(svg: str, prefix: str) -> Markup:
         bare = re.sub(r' xmlns(:\w+)?="[^"]*"', "", tag[0]).replace("xlink:href", "href")
         return re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}-", bare)
 
-    return Markup(re.sub("<[^>]+>", rewrite, svg[svg.index("<svg") :]))
+    return Markup(re.sub("<[^>]+>", rewrite, unsigned(svg)))
 
 
 def report(page: Page, drawn: Mapping[str, str], narrow: Mapping[str, str]) -> str:

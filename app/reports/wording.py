@@ -36,7 +36,8 @@ def number(value: Any, digits: int = 6) -> str:
     amount = float(value) + 0.0
     if math.isnan(amount):
         return MISSING
-    if abs(amount) >= 1e15 or (abs(amount) < min(1000, 10**digits - 1) and not amount.is_integer()):
+    large = 1000 if 3 < digits <= 6 else 10**digits - 1
+    if abs(amount) >= 1e15 or (abs(amount) < large and not amount.is_integer()):
         text = f"{amount:,.{digits}g}"
     else:
         text = f"{amount:,.{0 if amount.is_integer() or digits < 6 else 2}f}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import re
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -130,13 +131,40 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
     axes.grid(True, axis="x")
 
 
-def draw(chart: Chart, *, narrow: bool = False) -> Canvas:
+def draw(chart: Chart, subject: str, *, narrow: bool = False) -> Canvas:
     with _styled():
         size = (WIDE if chart.wide and not narrow else NARROW) / 72, 4
         figure = Canvas(size, dpi=96, facecolor="white", layout="constrained")
         figure.set_label(chart.title)
         chart.draw(figure)
+        _sign(figure, f"{chart.title}. {shorten(subject, 120)}")
     return figure
+
+
+def _sign(figure: Canvas, text: str) -> None:
+    """Say at its foot what a figure shows, so that a label such as "synthetic" goes wherever the figure goes."""
+    lines = textwrap.wrap(text, int(figure.width / LETTER))
+    foot = _foot(len(lines))
+    height = figure.get_figheight() * 72 + foot
+    figure.set_figheight(height / 72)
+    figure.set_layout_engine("constrained", rect=(0, foot / height, 1, 1 - foot / height))
+    for row, line in enumerate(reversed(lines)):
+        figure.text(4 / figure.width, (_foot(row) - 2) / height, line, color=QUIET, fontsize=11, gid="foot")
+
+
+def _foot(lines: int) -> int:
+    return 8 + 15 * lines
+
+
+def unsigned(drawing: str) -> str:
+    """An SVG without its foot, for a page whose headings say the same."""
+    bare, lines = re.subn(r'<g class="foot">.*?</g>', "", drawing, flags=re.DOTALL)
+    return re.sub(
+        r'height="[^"]+" viewBox="0 0 (\S+) ([^"]+)"',
+        lambda box: f'viewBox="0 0 {box[1]} {float(box[2]) - _foot(lines):g}"',
+        bare,
+        count=1,
+    )
 
 
 def svg(figure: Figure) -> str:
@@ -144,13 +172,14 @@ def svg(figure: Figure) -> str:
     text, dpi, before = io.StringIO(), figure.dpi, figure.canvas
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "gridproof", "svg.image_inline": True}):
         # `savefig` would draw everything twice.
-        FigureCanvasSVG(figure).print_svg(text, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        writer: Any = FigureCanvasSVG(figure)
+        writer.print_svg(text, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     figure.set_canvas(before)
     figure.set_dpi(dpi)
 
     def tidy(tag: re.Match[str]) -> str:
         # Inside a page, Matplotlib's style sheet would reach every element, and its groups' ids would repeat.
-        bare = re.sub(r'^<g id="[^"]*"', "<g", " ".join(tag[0].split()))
+        bare = re.sub(r'^<g id="[^"]*"', "<g", " ".join(tag[0].replace('id="foot"', 'class="foot"').split()))
         if bare.startswith("<path"):
             bare = re.sub(r"(\.\d\d)\d+", r"\1", bare)  # hundredths of a point, for half the size
         bare = re.sub(r"font-family: [^;\"]*;? ?", "", re.sub(r"font: ([\d.]+px) [^;\"]*", r"font-size: \1", bare))
@@ -158,4 +187,4 @@ def svg(figure: Figure) -> str:
 
     drawing = re.sub(r"<style.*?</style>", "", text.getvalue()[text.getvalue().index("<svg") :], count=1)
     head, rest = re.sub(r"\n +<", "\n<", re.sub("<[^>]+>", tidy, drawing)).split(">", 1)
-    return f"{head}>\n<title>{escape(printable(str(figure.get_label())))}</title>{rest}"
+    return f'{head} aria-label="{escape(printable(str(figure.get_label())))}">{rest}'

@@ -27,7 +27,8 @@ MOST_POINTS = 400  # along a time axis; more are averaged, which bounds a report
 MOST_COMPONENTS = 9  # in one stack
 MOST_STORES = 6
 RENEWABLES = ("pv", "wind", "source")
-NOISE = 1e-6  # kW
+NOISE = 1e-5  # kW
+_STACKING = dict.fromkeys(RENEWABLES, 0) | {"grid": 2, "storage": 3}
 _NOT_AT_BUS = (".level", ".running", ".curtailed")
 _dates: Any = dates  # it has no type annotations
 
@@ -66,7 +67,7 @@ class Operation:
         """What meets the demand: the layers sum to it in every step. Renewables lie lowest, and stores on top."""
         parts, colours = self.result.components, component_colours(self.result.components)
         found: dict[str, list[Layer]] = {}
-        for name in sorted(parts, key=lambda name: (parts[name]["kind"] not in RENEWABLES, name in self.stores)):
+        for name in sorted(parts, key=lambda name: _STACKING.get(parts[name]["kind"], 1)):
             ways = {"heat": 1} if carrier == "heat" else {"input": -1}
             if parts[name]["carrier"] == carrier:
                 ways = {"output": 1, "discharge": 1, "import": 1, "charge": -1, "export": -1}
@@ -125,7 +126,7 @@ class Operation:
 
     def stride(self, window: slice) -> int:
         """How many steps are drawn as one. Over a long time they make whole days, which hides the daily cycle."""
-        stride = math.ceil((window.stop - window.start) / MOST_POINTS)
+        stride: int = math.ceil((window.stop - window.start) / MOST_POINTS)
         day = max(round(24 / self.result.step_hours), 1)
         return stride if stride < day / 4 else math.ceil(stride / day) * day
 
@@ -168,9 +169,9 @@ class Operation:
         entries: dict[tuple[str, str], Artist] = {}
         for axes, carrier in zip(panels, self.carriers, strict=False):
             demand = stairs(self.flows[f"{carrier}.demand"])
-            if len(x) < 100:
-                axes.plot(x, demand, color="white", linewidth=3, alpha=0.6)
-            entries["demand", INK] = axes.plot(x, demand, color=INK, linewidth=0.9 if canvas.narrow else 1.3)[0]
+            weight = 0.9 if canvas.narrow and len(x) > 100 else 1.3
+            axes.plot(x, demand, color="white", linewidth=2 * weight, alpha=0.6)  # so that it shows on dark areas
+            entries["demand", INK] = axes.plot(x, demand, color=INK, linewidth=weight)[0]
             above, below = np.zeros(len(x)), np.zeros(len(x))
             for layer in self.layers(carrier):
                 if abs(power := stairs(layer.power)).max() > NOISE:

@@ -15,7 +15,7 @@ from gridproof.data.arrays import Floats
 from gridproof.models.wakes.deficit import deficits
 from gridproof.models.wakes.farm import Farm
 from gridproof.reports.figures.canvas import Canvas
-from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE, QUIET, SKY, VERMILION
+from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE, QUIET, SKY, VERMILION, tint
 from gridproof.reports.wording import percent
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 MOST_NUMBERED = 64
 MOST_WAKE_SAMPLES = 3_000_000  # pixels × turbines
-_WAKES = LinearSegmentedColormap.from_list("wakes", ["white", SKY, BLUE])
+_WAKES = LinearSegmentedColormap.from_list("wakes", ["white", SKY, tint(BLUE, 0.8)])
 
 
 def rose(case: LayoutCase) -> dict[float, float]:
@@ -74,7 +74,7 @@ def draw_site(
         image = axes.imshow(lost, _WAKES, vmin=0, origin="lower", extent=extent, interpolation="none")
         side = "bottom" if canvas.narrow else "right"
         bar = canvas.colorbar(image, ax=axes, location=side, aspect=30, pad=0.02, label="Wind speed lost (%)")
-        bar.outline.set_visible(False)  # type: ignore[operator]
+        bar.outline.set_visible(False)
         _wind_arrow(axes, direction)
     look: Any = {"fill": False, "edgecolor": QUIET, "linewidth": 1.2, "linestyle": "--"}
     ground = farm.ground

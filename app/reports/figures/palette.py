@@ -1,4 +1,4 @@
-"""Colours from Okabe and Ito's set and Paul Tol's muted one, both made for colour-blind readers."""
+"""Okabe and Ito's colours for colour-blind readers, and four more after Paul Tol's that stay apart from them."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -8,9 +8,8 @@ from matplotlib.colors import to_hex, to_rgb
 
 INK, QUIET, GREY, FAINT = "#1d2630", "#56606b", "#9aa3ad", "#e6e9ed"
 BLUE, ORANGE, GREEN, VERMILION, SKY, PINK = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7"
-# Tol's indigo and wine are lightened, so that a dark line shows on them.
-INDIGO, WINE, SAND, OLIVE = "#6659a6", "#9a436f", "#ddcc77", "#999933"
-SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, INDIGO, SAND, WINE, OLIVE)
+INDIGO, WINE, SAND, OLIVE = "#332288", "#9a436f", "#ddcc77", "#666633"
+_LINES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION)
 _BY_KIND = {
     **{"pv": ORANGE, "source": ORANGE, "wind": SKY, "storage": GREEN, "grid": BLUE},
     **{"generator": WINE, "chp": PINK, "boiler": VERMILION, "heat_pump": INDIGO, "heat store": OLIVE},
@@ -41,4 +40,5 @@ def component_colours(components: Mapping[str, Mapping[str, Any]]) -> dict[str, 
 
 def line_style(index: int) -> dict[str, Any]:
     """Thin lines tell fewer colours apart than areas do, so dashes take over after six."""
-    return {"color": SERIES[index % 6], "linestyle": _DASHES[index // 6 % len(_DASHES)]}
+    turn, place = divmod(index, len(_LINES))
+    return {"color": _LINES[place], "linestyle": _DASHES[turn % len(_DASHES)]}

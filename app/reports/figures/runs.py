@@ -12,14 +12,13 @@ from gridproof.benchmarks.comparison.reference import SAME
 from gridproof.data.arrays import Floats
 from gridproof.reports.figures.canvas import Canvas, name_rows, shorten
 from gridproof.reports.figures.palette import INK, QUIET, line_style
-from gridproof.reports.figures.shared import gap_scale, heat_map
+from gridproof.reports.figures.shared import MOST_DOTS, gap_scale, heat_map
 from gridproof.reports.wording import percent, rounded
 
 if TYPE_CHECKING:
     from gridproof.benchmarks.comparison.result import Comparison
 
 TARGETS = (0.001, 0.01, 0.05, 0.1)
-MOST_DOTS = 3000  # more are drawn as a picture
 
 
 def goal(result: Comparison) -> str:
@@ -38,7 +37,7 @@ def draw_convergence(result: Comparison, canvas: Canvas) -> None:
         drawn.append(gaps := np.array(curve["median_gap"], dtype=float))
         line = axes.step(curve["evaluations"], gaps, where="post", **line_style(index))[0]
         axes.plot(curve["evaluations"][-1], gaps[-1], "o", color=line.get_color(), markersize=5)
-        entries.append((line, shorten(label) + ("" if np.isfinite(gaps).any() else " (infeasible)")))
+        entries.append((line, shorten(label) + ("" if np.isfinite(gaps).any() else " (no line)")))
     axes.axhline(0, color=INK, linewidth=1.2, zorder=1.9)
     label = f"{goal(result)}, {rounded(result.best_known)}"
     axes.annotate(label, (0, 0), (6, 5), xycoords=axes.get_yaxis_transform(), textcoords="offset points")

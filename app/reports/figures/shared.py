@@ -11,7 +11,7 @@ from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, LinearSegmentedColormap, Normalize
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LinearLocator, MaxNLocator, NullLocator
 
 from gridproof.data.arrays import Floats
 from gridproof.reports.figures.canvas import LETTER, NARROW, Canvas, shorten
@@ -19,6 +19,7 @@ from gridproof.reports.figures.palette import BLUE, INK, QUIET, VERMILION
 from gridproof.reports.wording import percent, rounded
 
 MOST_PANELS = 9
+MOST_DOTS = 3000  # more are drawn as a picture, which bounds a report's size
 MOST_NAMED_ROWS = 30
 _MARKS = {"feasible": ("*", "not proven optimal"), "infeasible": ("×", "infeasible"), "no_solution": ("?", "unsolved")}
 _SIGNED = LinearSegmentedColormap.from_list("signed", [VERMILION, "#f7f7f7", BLUE])
@@ -65,7 +66,7 @@ def heat_map(
     write: Callable[[float], str] = rounded,
     scale: Normalize | None = None,
 ) -> None:
-    """`rows` and `columns` are a title and its labels. A NaN is grey. A mark follows its cell's value, or stands alone."""
+    """`rows` and `columns` are a title and its labels. A NaN is grey. A mark follows its cell's value, if any."""
     height, width = values.shape
     axes, marks = canvas.panel(min(max(32 * height, 110), 560) + 20), marks or {}
     known = values[np.isfinite(values)]
@@ -92,10 +93,11 @@ def heat_map(
     if fits:
         axes.set_title(quantity, color=QUIET)
     else:
-        bar = canvas.colorbar(mesh, ax=axes, location="top", aspect=40, ticks=MaxNLocator(4), label=quantity)
+        ticks = LinearLocator(2) if canvas.narrow else MaxNLocator(4)
+        bar = canvas.colorbar(mesh, ax=axes, location="top", aspect=40, ticks=ticks, label=quantity)
         bar.formatter = FuncFormatter(lambda value, _: write(value))
         canvas.set_figheight(canvas.get_figheight() + 0.6)
-    every = math.ceil((0.9 * LETTER * max(map(len, column_labels)) + 2) / room)
+    every = math.ceil((LETTER * max(map(len, column_labels)) + 4) / room)
     axes.set_xticks(range(0, width, every), column_labels[::every])
     every = math.ceil(height / MOST_NAMED_ROWS)
     axes.set_yticks(range(0, height, every), row_labels[::every])
@@ -115,17 +117,21 @@ def along(axes: Axes, values: Sequence[Any]) -> Floats:
     return np.arange(len(values), dtype=float)
 
 
+def _dots(count: int) -> dict[str, Any]:
+    return {"marker": "o" if count <= 40 else "", "rasterized": count > MOST_DOTS}
+
+
 def draw_counts(
     x_values: Sequence[Any], x_label: str, designs: Sequence[Mapping[str, float]], names: Sequence[str], canvas: Canvas
 ) -> None:
     """A small panel for each count, since counts of different things share no scale."""
     names = names[:MOST_PANELS]
     columns = 1 if canvas.narrow else 2 if len(names) == 4 else min(len(names), 3)
-    panels = canvas.panels([100 if canvas.narrow else 140] * math.ceil(len(names) / columns), columns=columns)
+    panels = canvas.panels([115 if canvas.narrow else 140] * math.ceil(len(names) / columns), columns=columns)
     for axes, name in zip(panels, names, strict=False):
         x, counts = along(axes, x_values), np.array([design.get(name) for design in designs], dtype=float)
         order = np.argsort(x)
-        axes.plot(x[order], counts[order], color=BLUE, marker="o" if len(x) <= 40 else "", markersize=4, clip_on=False)
+        axes.plot(x[order], counts[order], color=BLUE, markersize=4, clip_on=False, **_dots(len(x)))
         axes.set(title=shorten(name, 28), ylim=(0, np.nanmax(counts) * 1.1 or 1))
         axes.locator_params(nbins=3)
         axes.locator_params(axis="y", integer=bool(np.nanmax(counts % 1) == 0))
@@ -133,8 +139,10 @@ def draw_counts(
         axes.set_visible(False)
     for axes in panels[len(names) - columns : len(names)]:
         axes.tick_params(labelbottom=True)
-    canvas.supxlabel(shorten(x_label, 48), fontsize="medium", color=QUIET)
-    canvas.supylabel("Count (units)", fontsize="medium", color=QUIET)
+        axes.set_xlabel(shorten(x_label, 48 if columns < 3 else 34))
+    for axes in panels[::columns]:
+        axes.set_ylabel("Count (units)")
+    canvas.align_ylabels()
 
 
 def cell_mark(status: str) -> str:
@@ -149,11 +157,11 @@ def marks_caption(statuses: Iterable[str]) -> str:
 def solved_line(axes: Axes, x: Floats, y: Floats, statuses: Sequence[str]) -> list[tuple[Artist, str]]:
     """A line through solves, and its legend. Those with no value are marked on the x axis."""
     order = np.argsort(x)
-    axes.plot(x[order], y[order], color=BLUE, marker="o" if len(x) <= 60 else "", markersize=5)
+    axes.plot(x[order], y[order], color=BLUE, markersize=5, **_dots(len(x)))
     entries: list[tuple[Artist, str]] = []
     for status, (mark, meaning) in _MARKS.items():
         if (chosen := np.array(statuses) == status).any():
-            look: Any = {"color": VERMILION, "markersize": 9, "clip_on": False, "rasterized": len(x) > 2000}
+            look: Any = {"color": VERMILION, "markersize": 9, "clip_on": False, "rasterized": len(x) > MOST_DOTS}
             if status == "feasible":
                 drawn = axes.plot(x[chosen], y[chosen], "*", **look)
             else:

@@ -10,8 +10,8 @@ import numpy as np
 
 from gridproof.reports.figures.canvas import Canvas, name_rows
 from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE, VERMILION
-from gridproof.reports.figures.shared import bar_labels
-from gridproof.reports.page import Chart, Fact, Page, Table
+from gridproof.reports.figures.shared import MOST_DOTS, bar_labels
+from gridproof.reports.page import Cell, Chart, Fact, Page, Table
 from gridproof.reports.pages import solve
 from gridproof.reports.wording import COST_AXIS, counted, money, number, percent, rounded, varying, verdict, within
 
@@ -91,19 +91,20 @@ def checks_page(checks: CheckTable) -> Page:
     reference = checks.reference
     tally = Counter(row["verdict"] for row in checks.rows).most_common()
     names = varying(row["design"] for row in checks.rows) or list(reference.design)
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (
             str(row["line"]),
             verdict(row["verdict"]),
             *(money(row["objective"]), percent(row["excess"]), money(row["claimed_cost"])),
             *(number(row["design"].get(name)) for name in names),
-            " ".join(row["explanation"]),
         )
         for row in checks.rows
     ]
-    header = ("Line", "Verdict", "Cost a year", "Excess", "Claimed", *names, "Why")
+    header = ("Line", "Verdict", "Cost a year", "Excess", "Claimed", *names)
     caption = f"Excess is the share by which a design costs more than the {_best(reference).lower()}."
-    blocks: list[Table | Chart] = [Table("Designs", header, rows, caption, words=(0, 1, len(header) - 1))]
+    blocks: list[Table | Chart] = [Table("Designs", header, rows, caption, words=(0, 1))]
+    reasons = [(str(row["line"]), " ".join(row["explanation"])) for row in checks.rows if row["explanation"]]
+    blocks.append(Table("Why", ("Line", "Reason"), reasons, words=(0, 1)))
     if any(row["objective"] is not None for row in checks.rows):
         caption = "A design that is infeasible has no cost to draw."
         blocks.insert(0, Chart("designs", "Each design beside the bound", partial(_draw_designs, checks), caption))
@@ -124,7 +125,7 @@ def _draw_designs(checks: CheckTable, canvas: Canvas) -> None:
     for key, marker, colour, label in (("objective", "o", BLUE, "cost"), ("claimed_cost", "x", VERMILION, "claimed")):
         costs = np.array([row[key] for row in checks.rows], dtype=float)
         if np.isfinite(costs).any():
-            entries.append((axes.plot(lines, costs, marker, color=colour, rasterized=len(lines) > 2000)[0], label))
+            entries.append((axes.plot(lines, costs, marker, color=colour, rasterized=len(lines) > MOST_DOTS)[0], label))
     if checks.reference.bound is not None:
         entries.append((axes.axhline(checks.reference.bound, color=INK, linestyle="--", linewidth=1.2), "lower bound"))
     axes.set(xlabel="Line of the file", ylabel=COST_AXIS, xlim=(min(lines) - 0.9, max(lines) + 0.9))

@@ -27,10 +27,10 @@ def comparison_page(result: Comparison) -> Page:
         return Page(
             "compare", result.name, badge, ["There is nothing to measure runs against."], (), result.notes, (), record
         )
-    badge, goal = Badge("Against the best known, not proven optimal"), runs.goal(result)
+    badge, goal = Badge("No optimum proven"), runs.goal(result)
     if result.optimum is not None:
         slack = 0 if result.bound is None else abs(result.optimum - result.bound) / (abs(result.optimum) or 1)
-        badge = Badge(f"Against the optimum, proven{within(slack)}", "good")
+        badge = Badge(f"Optimum proven{within(slack)}", "good")
     every_run = [run for entry in result.algorithms.values() for run in entry["runs"]]
     hits = sum(entry["hit"]["count"] for entry in result.algorithms.values())
     unit = "kW mean" if result.unit == "kW" else "MWh a year" if result.unit == "MWh" else result.unit

@@ -17,7 +17,7 @@ _BASES = {"wake-free": "every turbine at its best", "cells": "the least wake los
 
 
 def layout_page(result: LayoutResult) -> Page:
-    unit, notes = _UNITS[result.unit], list(result.notes)
+    unit, notes = _UNITS[result.unit], [sentence(note) for note in result.notes]
     ceiling = f"No layout of {counted(result.turbines, 'turbine')} on this site can exceed {money(result.bound)}"
     answer = f"The search found no feasible layout. {ceiling} {unit}."
     facts = []
@@ -59,13 +59,14 @@ def layout_check_page(result: LayoutCheck) -> Page:
         *_blocks(result, at_fault=sorted(at_fault), better=result.best_layout if result.shortfall else []),
     ]
     answer = [sentence(result.reason)]
-    return Page("check", result.name, verdict(result.verdict), answer, facts, result.notes, blocks, _record(result))
+    notes = [sentence(note) for note in result.notes]
+    return Page("check", result.name, verdict(result.verdict), answer, facts, notes, blocks, _record(result))
 
 
 def _facts(result: ScoredLayout) -> list[Fact]:
     unit = _UNITS[result.unit]
     return [
-        Fact("Yield", money(result.objective), f"{unit}, from {counted(len(result.layout), 'turbine')}"),
+        Fact("Yield", money(result.objective), unit),
         Fact("Upper bound", money(result.bound), unit),
         Fact("Wake loss", percent(result.wake_loss), "of the wake-free yield"),
     ]
@@ -78,6 +79,8 @@ def _blocks(result: ScoredLayout, **marked: Any) -> list[Chart | Table]:
         f"Wakes are drawn for the commonest wind, from {rounded(prevailing)}°, which blows "
         f"{percent(rose[prevailing])} of the time. The yield counts every direction."
     )
+    if result.case.wake.model == "jensen-apex":
+        caption += " Under this case's model, a wake starts at its cone's apex, upwind of the rotor."
     site = partial(farm.draw_site, result, prevailing, **marked)
     blocks: list[Chart | Table] = [
         Chart("site", "The site", site, caption if result.layout else ""),

@@ -12,7 +12,7 @@ from gridproof.reports.figures.canvas import Canvas
 from gridproof.reports.figures.palette import QUIET
 from gridproof.reports.figures.shared import cell_mark, heat_map, marks_caption, solved_line
 from gridproof.reports.figures.solving import draw_costs
-from gridproof.reports.page import Badge, Chart, Fact, Page, Table
+from gridproof.reports.page import Badge, Cell, Chart, Fact, Page, Table
 from gridproof.reports.pages import solve
 from gridproof.reports.wording import counted, money, number, rounded, verdict, within
 
@@ -40,7 +40,7 @@ def storage_page(value: StorageValue) -> Page:
         blocks.insert(0, Chart("npv", "What each size is worth", partial(_draw_worth, value), caption))
     if value.with_store.costs:
         blocks.append(Chart("costs", "Costs with the best store", partial(draw_costs, value.with_store), wide=False))
-    sizes = [
+    sizes: list[tuple[Cell, ...]] = [
         (
             *(rounded(cell["energy"]), rounded(cell["power"])),
             *(money(cell[key]) for key in ("npv", "npv_low", "npv_high")),

@@ -40,7 +40,7 @@ def papers_page(result: PapersResult) -> Page:
 def _row(claim: Claim) -> tuple[Cell, ...]:
     test = "" if claim.tolerance == "none" else f"Test: {claim.tolerance}"
     why = " ".join(sentence(part) for part in (claim.source, test, claim.reason, claim.note) if part)
-    values = [number(value, 7) for value in (claim.printed, claim.computed)]
+    values = number(claim.printed, 9), number(claim.computed, 7)
     return Noted(claim.claim, why), verdict(claim.verdict), claim.basis, *values, claim.unit
 
 

@@ -1,5 +1,7 @@
 """The report of any result that has none of its own."""
 
+from pathlib import Path
+
 from gridproof.data.outcome import Outcome
 from gridproof.reports.page import Fact, Page, Table
 from gridproof.reports.wording import number
@@ -27,7 +29,7 @@ def plain_page(outcome: Outcome) -> Page:
     ]
     return Page(
         saved["command"],
-        str(saved.get("name") or saved.get("source") or saved["command"]),
+        str(saved.get("name") or Path(saved.get("source", "")).name or saved["command"]),
         answer=saved.get("problems", []),
         facts=[Fact(label, text) for label, text in scalars.items() if len(text) <= LONGEST_FACT],
         notes=saved.get("notes", []),

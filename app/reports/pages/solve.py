@@ -114,14 +114,14 @@ def dispatch_charts(result: Result) -> list[Chart]:
         reading += " Curtailed output is not drawn."
     if weeks := operation.weeks():
         typical, hardest = weeks
-        why = "most energy goes unserved" if operation.falls_short else "renewables leave most demand to the rest"
+        why = "unserved energy" if operation.falls_short else "demand that renewables do not meet directly"
         usual = "The week whose energy flows are nearest to the average week's."
         charts = [
             chart(
                 "hardest-week",
                 f"Hardest week: {operation.span(hardest)}",
                 hardest,
-                f"The week in which {why}. {reading}",
+                f"The week with the most {why}. {reading}",
             ),
             chart("typical-week", f"Typical week: {operation.span(typical)}", typical, usual),
         ]

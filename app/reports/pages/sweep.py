@@ -13,7 +13,7 @@ import numpy as np
 from gridproof.reports.figures import shared
 from gridproof.reports.figures.canvas import Canvas, shorten
 from gridproof.reports.figures.palette import BLUE, line_style, tint
-from gridproof.reports.page import Badge, Chart, Fact, Page, Table
+from gridproof.reports.page import Badge, Cell, Chart, Fact, Page, Table
 from gridproof.reports.wording import (
     COST_AXIS,
     STATUSES,
@@ -81,7 +81,7 @@ def _place(row: dict[str, Any]) -> str:
 
 
 def _table(sweep: Sweep, names: list[str]) -> Table:
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (
             *map(number, row["values"].values()),
             verdict(row["status"]),
@@ -107,7 +107,8 @@ def _charts(sweep: Sweep, names: list[str]) -> list[Chart]:
     if len(keys) == 2 and min(len(sweep.vary[key]) for key in keys) <= MOST_LINES:
         charts = [Chart("effects", "The effect of each key", partial(_draw_lines, sweep, keys))]
     if len(keys) == 2 or math.prod(len(sweep.vary[key]) for key in keys[:-1]) <= shared.MOST_NAMED_ROWS:
-        caption = shared.marks_caption(row["status"] for row in sweep.rows)
+        caption = "A grey cell has no solution." * any(row["objective"] is None for row in sweep.rows)
+        caption += shared.marks_caption(row["status"] for row in sweep.rows)
         charts.insert(0, Chart("cost", "Cost of each cell", partial(_draw_grid, sweep, keys), caption))
     return charts
 
