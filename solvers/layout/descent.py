@@ -11,6 +11,7 @@ from gridproof.solvers.layout.frame import Frame, beyond
 from gridproof.solvers.layout.gaussian import ROWS, Singles, wake_loss
 
 MEMORY = 8
+NOISE = 1e-6  # share of the wake loss that single precision may get wrong
 LONGEST_STEP = 0.7  # in spacings, for any one coordinate
 
 
@@ -69,8 +70,13 @@ def _minimise(
         new_value += new_penalty
 
         if evaluation:
-            if new_value > value + 1e-4 * length * rate:
-                shrink = -0.5 * rate * length / (new_value - value - rate * length)
+            gain = value - new_value
+            if widen > 0 and abs(gain) < NOISE * value:  # lost in rounding, so take it from the slopes at both ends
+                gain = -0.5 * length * rate
+                for i in range(size):
+                    gain -= 0.5 * length * step[i] * new_gradient[i]
+            if gain < -1e-4 * length * rate:
+                shrink = -0.5 * rate * length / (-gain - rate * length)
                 length *= shrink if shrink > 0.1 else 0.1
                 if -rate * length < 0.01 * tolerance:
                     break
@@ -86,7 +92,7 @@ def _minimise(
                 inverse[slot], scale, stored = 1 / curvature, curvature / norm, stored + 1
             else:
                 scale *= 2
-            pace += 0.25 * (value - new_value - pace)
+            pace += 0.25 * (gain - pace)
         value, penalty = new_value, new_penalty
         for i in range(size):
             point[i], gradient[i], step[i] = trial[i], new_gradient[i], -new_gradient[i]
