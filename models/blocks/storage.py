@@ -56,13 +56,12 @@ def add_storage(block: Any, context: Context, name: str, store: Storage) -> Term
     def within_rate(block: Any, t: int, way: str) -> Any:
         return flows[way][t] <= rates[way] * capacity
 
-    most = {way: rate * store.unit_size * store.bounds[1] for way, rate in rates.items()}
-    if store.converter:
-        most = {way: min(kw, store.converter.unit_size * store.converter.bounds[1]) for way, kw in most.items()}
+    rating = context.converter_rating(name, store)
+    if rating is not None:
 
         @block.Constraint(steps, list(flows))
         def within_converter(block: Any, t: int, way: str) -> Any:
-            return flows[way][t] <= context.converter_rating(name, store)
+            return flows[way][t] <= rating
 
     if store.return_to_start != "never":
         ends = [day[-1] for day in context.scenario.days] if store.return_to_start == "daily" else [last]
@@ -72,14 +71,47 @@ def add_storage(block: Any, context: Context, name: str, store: Storage) -> Term
             return block.usable[t] == start
 
     if name in context.formulation.one_way_stores:
-        block.charging = pyo.Var(steps, within=pyo.Binary)
+        _forbid_overlap(block, steps, store, rates, capacity, rating)
 
-        @block.Constraint(steps, list(flows))
-        def one_way(block: Any, t: int, way: str) -> Any:
-            return flows[way][t] <= most[way] * (block.charging[t] if way == "charge" else 1 - block.charging[t])
+        # With one way at a time, the charge alone must fit in the store and the discharge alone must be in it.
+        @block.Constraint(steps)
+        def charge_fits(block: Any, t: int) -> Any:
+            return block.usable[t] + hours / out_of * block.discharge[t] <= (1 - store.min_level) * capacity
+
+        @block.Constraint(steps)
+        def discharge_is_there(block: Any, t: int) -> Any:
+            return block.usable[t] + floor_loss >= hours * into * block.charge[t]
 
     variable_cost = context.series(name, "variable_cost")
     return Terms(
         {store.carrier: lambda t: block.discharge[t] - block.charge[t]},
         lambda t: variable_cost[t] * block.discharge[t],
     )
+
+
+def _forbid_overlap(
+    block: Any, steps: Any, store: Storage, rates: dict[str, float], capacity: Any, rating: Any
+) -> None:
+    """A binary for the direction. Its big M must cover the largest store, so the two ways also share each limit."""
+    most = {way: rate * store.unit_size * store.bounds[1] for way, rate in rates.items()}
+    if store.converter:
+        most = {way: min(kw, store.converter.unit_size * store.converter.bounds[1]) for way, kw in most.items()}
+    block.charging = pyo.Var(steps, within=pyo.Binary)
+
+    @block.Constraint(steps)
+    def charges_only_when_charging(block: Any, t: int) -> Any:
+        return block.charge[t] <= most["charge"] * block.charging[t]
+
+    @block.Constraint(steps)
+    def discharges_only_otherwise(block: Any, t: int) -> Any:
+        return block.discharge[t] <= most["discharge"] * (1 - block.charging[t])
+
+    @block.Constraint(steps)
+    def share_rate(block: Any, t: int) -> Any:
+        return block.charge[t] + block.discharge[t] <= max(rates.values()) * capacity
+
+    if rating is not None:
+
+        @block.Constraint(steps)
+        def share_converter(block: Any, t: int) -> Any:
+            return block.charge[t] + block.discharge[t] <= rating

@@ -61,5 +61,7 @@ def solve(system: System, search: Search, gap: float, name: str) -> Floats | Non
     point = np.zeros(len(system.program.cost))
     for variable in model.component_objects(pyo.Var):
         point[system.place(variable)] = [member.value or 0.0 for member in variable.values()]
-    system.offer(search, point)
+    polished = system.polished(point, resize=True)
+    if polished is not None:
+        system.offer(search, polished)
     return point

@@ -95,7 +95,7 @@ class Highs:
         self.api.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
     def row_duals(self) -> Floats:
-        return np.array(self.api.getSolution().row_dual) * self.cost_unit
+        return np.fromiter(self.api.getSolution().row_dual, float) * self.cost_unit
 
     def ray(self) -> Floats | None:
         """Row multipliers that prove an LP infeasible, scaled to at most 1."""
@@ -120,7 +120,7 @@ class Highs:
         bound = info.mip_dual_bound * self.cost_unit if is_mip else lp_bound
         if ending == "stopped" and info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Run(ending, bound=bound)
-        return Run(ending, np.array(self.api.getSolution().col_value), objective, bound)
+        return Run(ending, np.fromiter(self.api.getSolution().col_value, float), objective, bound)
 
     def run_watched(self, clock: Clock, watch: Callable[[float, float], None] | None = None) -> Run:
         """Solve in another thread, and return promptly once the clock expires. Use the instance only once.

@@ -23,6 +23,8 @@ _SMALL_MIP = {
 }
 SCALED_OBJECTIVE = 1e4  # large enough that HiGHS's absolute tolerances are far below any gap
 
+Box = tuple[Floats, Floats]  # least and greatest counts
+
 
 class Cut(NamedTuple):
     """constant + slope·counts is at most the operating cost, or at most zero for a `feasibility` cut."""
@@ -62,7 +64,7 @@ class Master:
         weights[: self.counts][tiny] = 0
         self.highs.add_row(weights / scale, -np.inf, -constant / scale)
 
-    def solve(self, *, relaxed: bool = False, box: tuple[Floats, Floats] | None = None) -> Run:
+    def solve(self, *, relaxed: bool = False, box: Box | None = None) -> Run:
         """The cheapest point that the cuts allow, within `box` if one is given."""
         self.highs.set_bounds(np.arange(self.counts), *(box or (self.lower, self.upper)))
         run = self.highs.run(relaxed=relaxed)
@@ -74,3 +76,23 @@ class Master:
     def design(self, point: Floats, *, relaxed: bool = False) -> Floats:
         counts = np.clip(point[: self.counts], self.lower, self.upper)
         return counts if relaxed else np.where(self.integer, np.rint(counts), counts)
+
+    def shrunk(self, box: Box, ceiling: float) -> Box | None:
+        """The smallest box around the counts in `box` whose relaxed cost is below `ceiling`, or None if there is none.
+
+        This changes the master for good.
+        """
+        cost, lower, upper = self.program.cost, box[0].copy(), box[1].copy()
+        self.highs.add_row(cost / self.unit, -np.inf, (ceiling - self.program.offset) / self.unit)
+        for index in np.flatnonzero(lower < upper):
+            for sign, side in ((1, lower), (-1, upper)):
+                self.highs.set_costs(np.arange(len(cost)), sign * self.unit * (np.arange(len(cost)) == index))
+                run = self.solve(relaxed=True, box=(lower, upper))
+                if run.ending == "infeasible":
+                    return None
+                if run.values is not None:
+                    edge = sign * run.values[index] - 1e-6 * max(1.0, abs(run.values[index]))
+                    side[index] = sign * max(np.ceil(edge) if self.integer[index] else edge, sign * side[index]) + 0.0
+                if lower[index] > upper[index]:
+                    return None
+        return lower, upper

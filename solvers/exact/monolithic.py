@@ -27,9 +27,9 @@ def solve(system: System, search: Search, gap: float, start: Floats | None = Non
             search.notes.append(f"HiGHS gave up: {highs.api.modelStatusToString(highs.api.getModelStatus())}.")
         if run.values is None:
             return None
-        point = system.polished(run.values)
+        point = system.polished(run.values, resize=True)
         if point is not None:
-            system.offer(search, point, polish=False)
+            system.offer(search, point)
         held = point is not None and relative_gap(system.program.value(point), run.bound) <= gap
         if held or search.over or system.overlapping(run.values):
             break

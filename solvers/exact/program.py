@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -57,8 +57,32 @@ class Program:
             self.row_upper[rows],
         )
 
+    def with_slack(self, rows: Ints, sign: float, price: float) -> Program:
+        """One more column for each of these rows, at the end."""
+        from scipy import sparse
+
+        added = len(rows)
+        slack = sparse.csr_array((np.full(added, sign), (rows, np.arange(added))), (len(self.row_lower), added))
+        return replace(
+            self,
+            cost=np.append(self.cost, np.full(added, price)),
+            lower=np.append(self.lower, np.zeros(added)),
+            upper=np.append(self.upper, np.full(added, np.inf)),
+            integer=np.append(self.integer, np.zeros(added, bool)),
+            matrix=sparse.hstack([self.matrix, slack], format="csr"),
+        )
+
+    def row_span(self, label: Ints) -> tuple[Ints, Ints]:
+        """The least and the greatest label among each row's columns, ignoring negative ones. -1 if there is none."""
+        labels, starts = label[self.matrix.indices], self.matrix.indptr[:-1]
+        beyond = label.max(initial=0) + 1
+        greatest = np.maximum.reduceat(np.append(labels, -1), starts)
+        greatest[np.diff(self.matrix.indptr) == 0] = -1
+        least = np.minimum.reduceat(np.append(np.where(labels < 0, beyond, labels), beyond), starts)
+        return np.where(greatest < 0, -1, least), greatest
+
 
 def lowest_product(weights: Floats, lower: Floats, upper: Floats) -> float:
     """The least weights·x for lower ≤ x ≤ upper."""
-    rising, falling = weights > 0, weights < 0
-    return float(weights[rising] @ lower[rising] + weights[falling] @ upper[falling])
+    (used,) = np.nonzero(weights)
+    return float((weights[used] * np.where(weights[used] > 0, lower[used], upper[used])).sum())

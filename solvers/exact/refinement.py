@@ -4,25 +4,27 @@ A relaxation has lower envelopes for smooth curves, and no binaries against a st
 Its bound holds for the scenario, and its point is priced on the true curves.
 """
 
+import math
+
 from gridproof.data.arrays import Floats
 from gridproof.models.formulation import Formulation
-from gridproof.solvers.exact import monolithic
+from gridproof.solvers.exact import benders, commitment, monolithic
 from gridproof.solvers.exact.options import Options
 from gridproof.solvers.exact.search import Search, relative_gap
 from gridproof.solvers.exact.system import System
 
 FIRST_GAP = 1e-3  # a first envelope is rough, so its programme deserves no finer solve
+SHORT_HORIZON = 400  # steps up to which decomposition does not pay
 
 
 def solve(search: Search, options: Options) -> None:
-    formulation = Formulation.first(search.scenario, search.goal)
+    formulation, solver = Formulation.first(search.scenario, search.goal), _RelaxationSolver(search, options)
     final_gap = search.gap * (0.99 if formulation.exact_curves else 0.5)
     gap = final_gap if formulation.exact_curves else max(final_gap, FIRST_GAP)
     while not search.over:
-        system = System(
-            search.scenario, formulation, stamped=options.method != monolithic.NAME and options.solver == "highs"
-        )
-        point = _solve_relaxation(system, search, gap, options)
+        stamped = options.method != monolithic.NAME and options.solver == "highs"
+        system = System(search.scenario, formulation, stamped=stamped)
+        point = solver.solve(system, gap)
         if point is None or search.over:
             return
         tighter = system.tightened(point)
@@ -33,10 +35,49 @@ def solve(search: Search, options: Options) -> None:
         formulation = tighter or formulation
 
 
-def _solve_relaxation(system: System, search: Search, gap: float, options: Options) -> Floats | None:
-    search.method = monolithic.NAME
-    if options.solver != "highs":
-        from gridproof.solvers.exact import external
+class _RelaxationSolver:
+    """Solves one relaxation after another by the best method that applies, and falls back if that stalls."""
 
-        return external.solve(system, search, gap, options.solver)
-    return monolithic.solve(system, search, gap)
+    def __init__(self, search: Search, options: Options) -> None:
+        self.search, self.options = search, options
+        self.previous: benders.Benders | None = None
+        long = options.method != monolithic.NAME and search.scenario.steps > SHORT_HORIZON
+        self.decompose = options.solver == "highs" and (long or options.method == benders.NAME)
+
+    def solve(self, system: System, gap: float) -> Floats | None:
+        """The relaxation's best point, which may still overlap or flatter a curve."""
+        search, start = self.search, None
+        if self.decompose and search.goal.cost_cap is not None and system.formulation.price_envelopes:
+            self.fall_back("A cost cap with a capital curve does not decompose")
+        if self.decompose:
+            start, closed = self.decomposed(system, gap)
+            if closed or search.over:
+                return start
+            self.fall_back(f"The {search.method} method could not close the gap")
+        search.method = monolithic.NAME
+        if self.options.solver != "highs":
+            from gridproof.solvers.exact import external
+
+            return external.solve(system, search, gap, self.options.solver)
+        return monolithic.solve(system, search, gap, start)
+
+    def fall_back(self, reason: str) -> None:
+        self.decompose = False
+        self.search.notes.append(f"{reason}, so the {monolithic.NAME} method took over.")
+
+    def decomposed(self, system: System, gap: float) -> tuple[Floats | None, bool]:
+        search, memory = self.search, self.options.memory
+        search.method = commitment.NAME if system.has_schedule else benders.NAME
+        self.previous = relaxed = benders.Benders(system, search, {} if memory is None else memory, self.previous)
+        relaxed.run(gap / 4 if system.has_schedule else gap)
+        if relaxed.best is None:
+            return None, relaxed.bound == math.inf
+        if not system.has_schedule:
+            point = relaxed.point(relaxed.best)
+            one_way = system.polished(point) if system.overlapping(point) else point
+            if one_way is not None:
+                system.offer(search, one_way)
+            return point, relative_gap(relaxed.best.value, relaxed.bound) <= gap
+        states = commitment.Commitment(relaxed, gap)
+        states.run()
+        return states.point, states.bound == math.inf or relative_gap(states.value, states.bound) <= gap

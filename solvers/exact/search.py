@@ -67,6 +67,12 @@ class Search:
             self.plan, self.ledger, self.objective = plan, ledger, value
             self.report()
 
+    def restate(self, scenario: Scenario, plan: Plan | None) -> None:
+        """Move to an equivalent scenario, whose version of the best plan must pass its own audit at the same value."""
+        value, self.scenario, self.objective = self.objective, scenario, math.inf
+        if plan is not None:
+            self.offer(plan, value)
+
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound

@@ -11,6 +11,7 @@ from gridproof.solvers.exact.clock import Clock
 from gridproof.solvers.exact.options import Options
 from gridproof.solvers.exact.search import Search
 from gridproof.solvers.exact.summary import summarise, versions
+from gridproof.solvers.exact.twins import Twins
 from gridproof.solvers.result import Result
 
 __all__ = ["Options", "solve_exact"]
@@ -30,7 +31,8 @@ def solve_exact(scenario: Scenario, options: Options | None = None) -> Result:
     loading = time.perf_counter() - began
 
     clock = Clock(options.time_limit, options.within)
-    search = Search(scenario, options.goal, options.gap, clock, options.progress)
+    twins = Twins.find(scenario) if options.method == "auto" else Twins(scenario, [])
+    search = Search(twins.merged() if twins.groups else scenario, options.goal, options.gap, clock, options.progress)
     with clock.catching_interrupt():
         if tuned:
             search.method = cutting_plane.NAME
@@ -41,6 +43,8 @@ def solve_exact(scenario: Scenario, options: Options | None = None) -> Result:
             if tuned:
                 search.notes.append(f"The {cutting_plane.NAME} method stalled on rounding, so another took over.")
             refinement.solve(search, options)
+        if twins.groups:
+            search.restate(scenario, search.plan and twins.parted(search.plan))
         search.conclude()
         if not search.settled:
             search.notes.append(_why_unsettled(clock))

@@ -69,20 +69,33 @@ class System:
         closed = [np.where(ratio * x[forth] >= x[back], back, forth) for _, forth, back, ratio in self._opposed()]
         return np.concatenate(closed)
 
-    def polished(self, x: Floats) -> Floats | None:
-        """The best point with x's counts and states as exact integers, and no flow both ways."""
-        point = self._resolved(x, np.zeros(0, int))
+    def rounded(self, x: Floats) -> Floats:
+        """x with part-running units switched on, and each direction's binary set by the net flow."""
+        x = np.where(self.program.integer, np.ceil(x - 1e-5), x)
+        for name, forth, back, ratio in self._opposed():
+            block = self.model.part[name]
+            for switch in (block.component("charging"), block.component("buying")):
+                if switch is not None:
+                    x[self.place(switch)] = ratio * x[forth] >= x[back]
+        return x
+
+    def polished(self, x: Floats, *, resize: bool = False) -> Floats | None:
+        """The best point with x's counts and states as exact integers, and no flow both ways.
+
+        With `resize`, continuous counts may move if they must, which is slow for a long horizon.
+        """
+        point = self._resolved(x, np.zeros(0, int), resize)
         if point is not None and self.overlapping(point):
-            return self._resolved(point, self.wrong_way(point))
+            return self._resolved(point, self.wrong_way(point), resize)
         return point
 
-    def _resolved(self, x: Floats, closed: Ints) -> Floats | None:
+    def _resolved(self, x: Floats, closed: Ints, resize: bool) -> Floats | None:
         program = self.program
         target = np.clip(np.where(program.integer, np.rint(x), x), program.lower, program.upper)
         counts = np.zeros_like(self.timed)
         counts[self.place(self.model.count)] = True
-        # Fixing the continuous counts too makes the LP easy, but can leave it infeasible by a hair.
-        for fixed in [program.integer | counts] + ([program.integer] if (counts & ~program.integer).any() else []):
+        resize &= bool((counts & ~program.integer).any())
+        for fixed in [program.integer | counts] + [program.integer] * resize:
             lower, upper = np.where(fixed, target, program.lower), np.where(fixed, target, program.upper)
             upper[closed] = 0
             run = Highs(replace(program, lower=lower, upper=upper)).run(relaxed=True)
@@ -90,11 +103,9 @@ class System:
                 return run.values
         return None
 
-    def offer(self, search: Search, x: Floats, *, polish: bool = True) -> None:
-        """Hand a point to the search. Only an optimum of the LP for its counts and states may skip the polish."""
-        point = self.polished(x) if polish or self.overlapping(x) else x
-        if point is not None:
-            search.offer(self.plan(point), self.program.value(point), exact=self.formulation.exact_curves)
+    def offer(self, search: Search, x: Floats) -> None:
+        """Hand the search a point that has no overlap, and is optimal for its counts and states."""
+        search.offer(self.plan(x), self.program.value(x), exact=self.formulation.exact_curves)
 
     def tightened(self, x: Floats) -> Formulation | None:
         """A formulation that no longer flatters x, or None if this one does not."""
