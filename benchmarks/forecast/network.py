@@ -10,7 +10,9 @@ from gridproof.benchmarks.forecast.weather import Year
 from gridproof.data.arrays import Floats
 from gridproof.data.errors import InputError
 
-MONTHS = [slice(*ends) for ends in pairwise(accumulate(calendar.mdays))]
+MONTHS = [
+    slice(*ends) for ends in pairwise(accumulate((calendar.monthrange(2001, n)[1] for n in range(1, 13)), initial=0))
+]
 FIRST_DAY = MONTHS[1].start  # January has no month before it, so it is only learnt from
 HIDDEN_UNITS, WEIGHT_DECAY, ITERATIONS = 10, 0.1, 300
 FULL_SUN = 1000.0  # W/m²

@@ -39,7 +39,8 @@ class Microgrid:
         changes |= {f"components.grid.{key}": value for key, value in grid.items()}
         result = proven(load(self.keys, changes))
         assert result is not None and result.objective is not None  # the grid can always close the balance
-        return result.objective / DAYS, *(result.dispatch[f"grid.{way}"].to_numpy() for way in ("import", "export"))
+        bought, sold = (result.dispatch[f"grid.{way}"].to_numpy() for way in ("import", "export"))
+        return result.objective / DAYS, bought, sold
 
     def cost_of(self, forecast: Floats) -> tuple[float, float]:
         """The real cost of planning on this forecast, and the kWh a day that must be bought at short notice."""

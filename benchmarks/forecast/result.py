@@ -49,7 +49,8 @@ class ForecastResult(Outcome):
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> ForecastResult:
         keys = {item.name: saved[item.name] for item in fields(cls)}
-        return cls(**keys | {"methods": {name: Score(**score) for name, score in saved["methods"].items()}})
+        keys["methods"] = {name: Score(**score) for name, score in saved["methods"].items()}
+        return cls(**keys)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         import pandas as pd

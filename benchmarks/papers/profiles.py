@@ -12,7 +12,7 @@ Rng = np.random.Generator
 
 def bump(centre: float, width: float) -> Floats:
     """A bell of height 1 that wraps round midnight."""
-    return np.exp(-0.5 * (((HOURS - centre + 12) % 24 - 12) / width) ** 2)
+    return np.asarray(np.exp(-0.5 * (((HOURS - centre + 12) % 24 - 12) / width) ** 2))
 
 
 def stretched(shape: Floats, low: float, high: float) -> Floats:

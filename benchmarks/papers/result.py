@@ -62,8 +62,9 @@ class PapersResult(Outcome):
     def from_dict(cls, saved: dict[str, Any]) -> PapersResult:
         papers = []
         for paper in saved["papers"]:
-            keys = {key: value for key, value in paper.items() if key != "counts"}
-            papers.append(PaperSummary(**keys | {"exhibits": [Exhibit(**one) for one in paper["exhibits"]]}))
+            keys: dict[str, Any] = {key: value for key, value in paper.items() if key != "counts"}
+            keys["exhibits"] = [Exhibit(**one) for one in paper["exhibits"]]
+            papers.append(PaperSummary(**keys))
         return cls([Claim(**claim) for claim in saved["claims"]], papers, saved["full"])
 
     def tables(self) -> dict[str, pd.DataFrame]:

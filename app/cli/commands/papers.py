@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -71,7 +72,7 @@ def _show(result: PapersResult) -> None:
     )
 
 
-def _print_claims(rows: list[tuple[str, str, str, str, str]]) -> None:
+def _print_claims(rows: Sequence[Sequence[str]]) -> None:
     from rich import box
     from rich.table import Table
     from rich.text import Text

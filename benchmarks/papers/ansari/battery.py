@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from gridproof.benchmarks.papers.ansari.dispatch import drift, resolved
-from gridproof.benchmarks.papers.ansari.system import DAYS, Variant, best, saving
+from gridproof.benchmarks.papers.ansari.system import DAYS, Reading, Variant, best, saving
 from gridproof.benchmarks.papers.claim import Check, Statement, Tolerance
 from gridproof.benchmarks.papers.figures import Figures
 from gridproof.benchmarks.papers.paper import Exhibit
@@ -15,9 +15,8 @@ from gridproof.data.arrays import Floats
 
 CENT = Tolerance(absolute=0.005)
 EARNS = Tolerance("at least", relative=0.05)
-SIZE_TOLERANCE = 50  # kWh
 PV_HOURS = 10  # in which the text lets the island's battery charge
-READINGS = {"hourly": "30 kW in each hour", "daily": "30 kWh in the day"}
+READINGS: dict[Reading, str] = {"hourly": "30 kW in each hour", "daily": "30 kWh in the day"}
 
 
 def table_10(f: Figures) -> dict[tuple[float, float], float]:
@@ -137,7 +136,7 @@ def grid(f: Figures) -> list[Statement]:
             f"battery-profit-{reading}",
             f"{name} earns 9.01 $ a day, with a grid limit of {words}",
             "Table 10",
-            partial(_earnings, Variant(reading)),  # type: ignore[arg-type]
+            partial(_earnings, Variant(reading)),
             EARNS,
             costly=True,
             unit="$/day",
@@ -180,7 +179,7 @@ def grid(f: Figures) -> list[Statement]:
             f"The best battery on the grid holds {kwh:g} kWh",
             "Tables 4 and 10",
             lambda f: (_chosen(f)[0], _best_size(f)),
-            Tolerance(absolute=SIZE_TOLERANCE),
+            Tolerance(),
             costly=True,
             unit="kWh",
             note="Computed is the proven best, in steps of 10 kWh, at Table 4's price with no interest.",
@@ -189,19 +188,14 @@ def grid(f: Figures) -> list[Statement]:
 
 
 def _best_size(f: Figures) -> float:
-    """kWh of the best battery. A misreading is solved afresh unless every battery near the chosen one still loses."""
-    largest = Variant("hourly", (500.0, 50.0))
-    loss = capital(f, _chosen(f)[0] - SIZE_TOLERANCE) - saving(f.as_read, largest)
-    slack = drift(f) + 2 * f("grid_kw") * f.moved("price") + 24 * f.moved("start_cost")
-    unbounded = f.moved("least_kw", "most_kw", "battery_efficiency", "battery_depth", "tax")
-    design = best(f if unbounded or slack >= loss else f.as_read, Variant("hourly", "sized"))["design"]
-    return float(10 * design.get("battery", np.nan))
+    """kWh of the best battery. A misreading is solved afresh only if the chosen battery could then pay for itself."""
+    could_pay = ideal_saving(f) >= capital(f, _chosen(f)[0])
+    return float(10 * best(f if could_pay else f.as_read, Variant("hourly", "sized"))["design"].get("battery", np.nan))
 
 
 def exhibit(f: Figures) -> Exhibit:
-    rows = []
-    for (kwh, kw), printed in table_10(f).items():
-        hourly, daily = (saving(f, Variant(grid, (kwh, kw))) for grid in ("hourly", "daily"))  # type: ignore[arg-type]
-        rows.append([kwh, kw, printed, hourly, daily, capital(f, kwh)])
-    columns = ["kWh", "kW", "printed profit", "saving, 30 kW an hour", "saving, 30 kWh a day", "price with no interest"]
-    return Exhibit.of("batteries", "Table 10 beside each battery's exact saving, in $ a day", columns, rows)
+    rows = [
+        [*size, cell, saving(f, Variant("hourly", size)), capital(f, size[0])] for size, cell in table_10(f).items()
+    ]
+    columns = ["kWh", "kW", "printed profit", "exact saving", "price with no interest"]
+    return Exhibit.of("batteries", "Table 10 beside each battery's saving at 30 kW an hour, in $ a day", columns, rows)

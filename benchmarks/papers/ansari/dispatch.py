@@ -1,5 +1,7 @@
 """Ansari's claims about the day without a battery: Tables 5, 6 and 9."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gridproof.benchmarks.papers.ansari.system import (
@@ -38,8 +40,9 @@ def _hourly_costs(f: Figures) -> Floats:
 
 
 def _least_cost(f: Figures, variant: Variant) -> float:
-    slack = drift(f) + 24 * f.moved("fixed_cost") + (0 if variant.all_on else 12 * f.moved("start_cost"))
-    return day_cost(resolved(f), variant) + slack
+    """Whatever a start costs, the day costs no more than with every unit on."""
+    solved = replace(variant, all_on=True) if f.moved("start_cost") else variant
+    return day_cost(resolved(f), solved) + drift(f) + 24 * f.moved("fixed_cost")
 
 
 def _unearned(f: Figures) -> float:

@@ -16,13 +16,14 @@ from gridproof.data.scenario import HOURS_PER_YEAR
 
 UNITS = ("microturbine", "fuel_cell_1", "fuel_cell_2")
 DAYS = 365
+Reading = Literal["hourly", "daily"]  # of the grid's limit
 
 
 @dataclass(frozen=True)
 class Variant:
     """A scenario of the paper under one reading. A `battery` is its kWh and kW, or is left to be sized."""
 
-    grid: Literal["hourly", "daily"] | None = None
+    grid: Reading | None = None
     battery: tuple[float, float] | Literal["sized"] | None = None
     all_on: bool = False
     table_6_pv: bool = False

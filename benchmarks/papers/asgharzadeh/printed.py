@@ -78,7 +78,7 @@ def _what_restores(f: Figures, level: int) -> str:
     )
 
 
-def _totals(level: int, cost: str, f: Figures) -> tuple[Floats, list[float]]:
+def _totals(level: int, cost: str, f: Figures) -> tuple[float, float]:
     floor = {"whole": purchase, "yearly": yearly_floor}[cost]
     return f.row(f"costs_{level}")[0], floor(f, f"mbes_{level}")
 
@@ -142,6 +142,10 @@ def _of_level(f: Figures, level: int) -> list[Statement]:
     ]
 
 
+def _all_counts(f: Figures, level: int) -> Floats:
+    return np.concatenate([f.row(f"{name}_{level}") for name in ("mbes", *RIVALS[2])])
+
+
 def _rise(f: Figures) -> float:
     return float(100 * (f.row("costs_2")[0] / f.row("costs_5")[0] - 1))
 
@@ -190,9 +194,7 @@ def statements(f: Figures) -> list[Statement]:
             "fewer-parts",
             "Every algorithm buys fewer of each part at LPSP 5%",
             "Tables 3 and 4",
-            lambda f: tuple(
-                np.concatenate([f.row(f"{name}_{level}") for name in ("mbes", *RIVALS[2])]) for level in LEVELS
-            ),
+            lambda f: (_all_counts(f, 2), _all_counts(f, 5)),
             Tolerance("at most"),
             unit="units",
             note="Printed is the count at 2%, and computed the count at 5%.",

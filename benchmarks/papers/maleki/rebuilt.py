@@ -172,7 +172,7 @@ def rankings(site: str, system: str, held: Sequence[races.Race | None]) -> list[
                 races.lead(about, held, ("pso-cf", rival), shown, ties_hold=True, statistic=statistic, assumed=OURS)
             )
     if case == "rafsanjan-hybrid":
-        ends = [one and {name: float(np.mean(one[name]["iteration"])) for name in one} for one in held]
+        ends = [{name: float(np.mean(runs["iteration"])) for name, runs in (one or {}).items()} for one in held]
         claims.append(
             Family(
                 "convergence",

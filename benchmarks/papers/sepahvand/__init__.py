@@ -39,7 +39,7 @@ def _fronts(full: bool) -> list[tuple[str, str]]:
 
 
 def solve_member(f: Figures, seed: int, gap: float) -> dict[str, Any]:
-    """Each case's least cost. Only the cases with a heat store are slow enough to need the `gap`."""
+    """Each case's least cost. Only those with a heat store are slow enough to need the `gap`."""
     day = rebuilt_day(f, seed)
     return {
         f"{case} {way}": optimum(load(case_keys(f, day, case, way)), gap=gap if case in CASES[2:] else GAP)

@@ -1,5 +1,6 @@
 """The front as the paper finds it, by weighted sums, and its compromise."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ def weighted_front(scenario: Scenario, unit: str) -> list[dict[str, Any]]:
 
     def fill(low: int, high: int) -> None:
         """A point that is best at two weights is best at all between them."""
-        if np.allclose(*([points[end]["cost"], points[end]["tonnes"]] for end in (low, high)), rtol=1e-6):
+        if all(math.isclose(points[low][key], points[high][key], rel_tol=1e-6) for key in ("cost", "tonnes")):
             points.update(dict.fromkeys(range(low + 1, high), points[low]))
         elif high - low > 1:
             middle = (low + high) // 2

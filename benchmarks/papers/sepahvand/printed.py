@@ -1,6 +1,7 @@
 """Sepahvand's claims that the printed numbers decide."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -60,8 +61,10 @@ def most_tonnes(f: Figures) -> float:
 
 
 def least_tonnes(f: Figures) -> float:
-    """All the day's heat from the cleaner unit, less a store that starts full at no cost."""
-    return (daily_heat(f) - _stored_heat(f) * f.share("heat_store_efficiency")) * min(_tonnes_per_kwh_of_heat(f))
+    """The day's heat, less a store that starts full at no cost, with the boiler flat out if it is the cleaner."""
+    heat = daily_heat(f) - _stored_heat(f) * f.share("heat_store_efficiency")
+    by_chp, by_boiler = _tonnes_per_kwh_of_heat(f)
+    return heat * by_chp - min(heat, 24 * f("boiler_most")) * max(by_chp - by_boiler, 0)
 
 
 def _distances(f: Figures) -> list[float]:
@@ -75,8 +78,7 @@ def _heat_ratio(f: Figures) -> float:
     return float((1 - turbine - loss) * heat / turbine)
 
 
-def _of_case(name: str, computed: object, column: int, f: Figures) -> tuple[float, float]:
-    assert callable(computed)
+def _of_case(name: str, computed: Callable[[Figures], Floats], column: int, f: Figures) -> tuple[float, float]:
     return f.row(name)[column], computed(f)[column]
 
 
