@@ -26,6 +26,7 @@ _PAGES = {
     "LayoutResult": "layout:layout_page",
     "LayoutCheck": "layout:layout_check_page",
     "PapersResult": "papers:papers_page",
+    "ForecastResult": "forecast:forecast_page",
     "Outcome": "plain:plain_page",
 }
 

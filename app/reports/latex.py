@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from gridproof.reports.page import Cell, Table
 from gridproof.reports.wording import printable
 
-LONGEST_UNWRAPPED = 24  # characters in a cell
+LINE = 85  # about as many characters as fit across a page
+PADDING = 4
+MOST_ROWS = 25  # on one page
+WIDEST_COLUMN = 45
 _ESCAPES = str.maketrans(
     {sign: "\\" + sign for sign in "#$%&_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": r"\textasciigrave{}"}
@@ -13,6 +16,7 @@ _ESCAPES = str.maketrans(
     # At the start of a row, these would be read as arguments of the line break before it.
     | {"[": "{[}", "]": "{]}", "*": "{*}"}
     | {"–": "--", "−": "$-$", "≤": r"$\le$", "≥": r"$\ge$", "×": r"$\times$", "≈": r"$\approx$"}
+    | {"→": r"$\to$", "₂": "$_2$", "Δ": r"$\Delta$", "σ": r"$\sigma$", "α": r"$\alpha$", "β": r"$\beta$"}
 )
 
 
@@ -29,25 +33,27 @@ def _row(cells: Sequence[Cell]) -> str:
 
 
 def render(table: Table) -> str:
-    """A `tabular` to input. One with prose in it is a `longtable`, whose columns wrap and whose rows cross pages."""
-    lengths = [max(len(_text(cell)) for cell in column) for column in zip(table.header, *table.rows, strict=True)]
-    columns = ["l" if index in table.words else "r" for index in range(len(lengths))]
-    wraps = any(lengths[index] > LONGEST_UNWRAPPED for index in table.words)
+    """A `tabular` to input. Its columns wrap if it is too wide for a page, and it is a `longtable` if too long."""
+    texts = [list(map(_text, column)) for column in zip(table.header, *table.rows, strict=True)]
+    columns = ["l" if index in table.words else "r" for index in range(len(texts))]
+    wraps = sum(max(map(len, column)) + PADDING for column in texts) > LINE
     if wraps:
-        weights = [min(max(length, 12), 40) for length in lengths]
+        weights = [min(max(map(len, [*head.split(), *cells])), WIDEST_COLUMN) + PADDING for head, *cells in texts]
         columns = [
             rf">{{\ragged{'right' if side == 'l' else 'left'}\arraybackslash}}"
             rf"p{{\dimexpr {weight / sum(weights) - 0.001:.3f}\linewidth-2\tabcolsep}}"
             for side, weight in zip(columns, weights, strict=True)
         ]
-    environment = "longtable" if wraps else "tabular"
+    is_long = table.cards or len(table.rows) > MOST_ROWS
+    environment = "longtable" if is_long else "tabular"
+    packages = ["booktabs", *["array"] * wraps, *["longtable"] * is_long]
     lines = [
         f"% {escape(f'{table.title}. {table.lead or table.caption}'.strip())}",
-        f"% Needs the package{'s array, longtable and' if wraps else ''} booktabs.",
+        f"% Needs {', '.join(packages)}.",
         rf"\begin{{{environment}}}{{{''.join(columns)}}}",
         r"\toprule",
         _row(table.header),
-        r"\midrule" + (r"\endhead" if wraps else ""),
+        r"\midrule" + (r"\endhead" if is_long else ""),
         *map(_row, table.rows),
         r"\bottomrule",
         rf"\end{{{environment}}}",

@@ -36,7 +36,7 @@ def number(value: Any, digits: int = 6) -> str:
     amount = float(value) + 0.0
     if math.isnan(amount):
         return MISSING
-    large = 1000 if 3 < digits <= 6 else 10**digits - 1
+    large = min(1000, 10**digits - 1)
     if abs(amount) >= 1e15 or (abs(amount) < large and not amount.is_integer()):
         text = f"{amount:,.{digits}g}"
     else:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import gridproof
+from gridproof.benchmarks.forecast.result import ForecastResult, Score
 from gridproof.benchmarks.papers.claim import Claim
 from gridproof.benchmarks.papers.paper import Exhibit
 from gridproof.benchmarks.papers.result import PapersResult, PaperSummary
@@ -95,6 +96,12 @@ def _papers():
     return PapersResult([*claims, claim("undecidable", "printed", None, None)], [paper], full=False)
 
 
+def _forecast():
+    day = np.sin(np.arange(240) * np.pi / 12).clip(0) * 800
+    series = {"observed": day.tolist(), "mlp": (0.9 * day).tolist()}
+    return ForecastResult(TITLE, 0, 32, 10, 2, 2.0, 55.0, {"mlp": Score(STORE, 40, 30, -30, 0.5, 56, 1, 3)}, [], series)
+
+
 def _unsolved(bound):
     return Result(TITLE, "no_solution", None, bound, None, 1e-6, "monolithic", history=[[0.1, None, bound]])
 
@@ -119,8 +126,10 @@ MAKERS = {
     "sweep cube": lambda: _sweep(**{"economics.years": [5, 9], "demand.electricity.dump": [False, True]}),
     "compare": lambda: gridproof.compare(scenario(), ["pso", "random"], runs=3, evaluations=60, workers=1),
     "layout": lambda: gridproof.layout(_farm(), turbines=2, time_limit=0.2, workers=1),
+    "no layout": lambda: replace(sample("layout"), layout=[], turbine_power_kw=[], objective=None),
     "layout check": lambda: gridproof.check(_farm(), [[0, 0], [100, 0], [600, 0]], time_limit=0.1),
     "papers": _papers,
+    "forecast": _forecast,
     "inspect": lambda: gridproof.inspect(gridproof.load(scenario())),
 }
 

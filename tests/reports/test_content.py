@@ -2,6 +2,7 @@
 
 import io
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -170,18 +171,29 @@ def test_wakes_are_drawn_downwind():
 
 def test_papers_show_printed_beside_computed_with_the_basis():
     page = words(written("papers")["report.html"])
-    assert "Confirmed printed 1,234.5 1,234.56 kW" in page
-    assert "Refuted rebuilt 17 −3 kW" in page
+    assert "Confirmed printed 1,234.50 1,234.56" in page
+    assert "Refuted rebuilt 17 −3" in page
     assert "3 runs, not 30" in page
 
 
 def test_latex_escapes_names():
     escaped = r"{[}a{]}\textbackslash{}input\{b\} 5\% \#\_\&\textasciitilde{}\textasciicircum{}"
-    assert rf"{escaped} & Refuted & rebuilt & 17 & $-$3 & kW \\" in written("papers")["one-claims.tex"]
+    assert rf"{escaped} (kW) & Refuted & rebuilt & 17 & $-$3 \\" in written("papers")["one-claims.tex"]
     assert latex.escape("a\n\nb--c") == "a  b-{}-c"
     rows = [line for line in written("compare")["summary.tex"].splitlines() if line.endswith(r"\\")]
     assert [row.split(" & ")[0] for row in rows] == ["Algorithm", "pso", "random"]
     assert not re.search(r"(?<!\\)%", "".join(rows))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex on PATH")
+def test_latex_compiles(tmp_path):
+    tables = [text for kind in ("papers", "compare") for name, text in written(kind).items() if name.endswith(".tex")]
+    head = r"\documentclass{article}\usepackage{array,booktabs,longtable}\begin{document}"
+    (tmp_path / "all.tex").write_text("\n\n".join([head, *tables, r"\end{document}"]), encoding="utf-8")
+    run = subprocess.run(
+        ["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"], cwd=tmp_path, input=b"", capture_output=True
+    )
+    assert run.returncode == 0, run.stdout[-600:]
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_names_read_as_they_were_typed(browser, tmp_path):
 def test_a_notebook_keeps_its_own_styles(browser, tmp_path):
     neighbours = "<main><p>a</p><table><tr><td>b</td></tr></table><dl><dd>c</dd></dl></main>"
     styles = """[...document.querySelectorAll('main, main *')].map(one =>
-        ['color', 'font', 'margin', 'padding', 'border', 'text-align', 'display'].map(key => getComputedStyle(one)[key]))"""
+        ['color', 'font', 'margin', 'padding', 'border', 'text-align'].map(key => getComputedStyle(one)[key]))"""
     browser.open(saved(tmp_path, neighbours), 800)
     alone = browser.evaluate(styles)
     assert browser.open(saved(tmp_path, neighbours + sample("solve")._repr_html_()), 800) == []

@@ -40,12 +40,12 @@ def papers_page(result: PapersResult) -> Page:
 def _row(claim: Claim) -> tuple[Cell, ...]:
     test = "" if claim.tolerance == "none" else f"Test: {claim.tolerance}"
     why = " ".join(sentence(part) for part in (claim.source, test, claim.reason, claim.note) if part)
-    values = number(claim.printed, 9), number(claim.computed, 7)
-    return Noted(claim.claim, why), verdict(claim.verdict), claim.basis, *values, claim.unit
+    said = Noted(claim.claim + (f" ({claim.unit})" if claim.unit else ""), why)
+    return said, verdict(claim.verdict), claim.basis, number(claim.printed), number(claim.computed)
 
 
 def _tables(paper: PaperSummary, claims: list[Claim]) -> list[Table]:
-    header = ("Claim", "Verdict", "Basis", "Printed", "Computed", "Unit")
+    header = ("Claim", "Verdict", "Basis", "Printed", "Computed")
     rows, latex = [_row(claim) for claim in claims], f"{paper.key}-claims"
     limits = [
         *(("Assumed", text) for text in paper.assumptions),
@@ -53,7 +53,7 @@ def _tables(paper: PaperSummary, claims: list[Claim]) -> list[Table]:
         *(("Budget cut", sentence(text)) for text in paper.cuts),
     ]
     return [
-        Table(paper.authors, header, rows, words=(0, 1, 2, 5), latex=latex, lead=paper.title, cards=True),
+        Table(paper.authors, header, rows, words=(0, 1, 2), latex=latex, lead=paper.title, cards=True),
         Table("Assumptions and budget cuts", ("Kind", "What"), limits, words=(0, 1), folded=True),
         *(
             Table(
