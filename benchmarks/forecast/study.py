@@ -8,6 +8,7 @@ from gridproof.benchmarks.forecast.result import ForecastResult, Score
 from gridproof.benchmarks.forecast.weather import Year
 from gridproof.data.errors import InputError
 
+STEADY = 0.05  # share of the mean irradiance below which the error of persistence is suspect
 DESCRIPTIONS = {
     "mlp": "the network, given the day's own temperature and cloud",
     "mlp-yesterday": "the network, given the day before's",
@@ -41,6 +42,8 @@ def study(year: Year, seed: int, every: int, imbalance: float) -> ForecastResult
         "A typical year's irradiance is often modelled from its cloud cover, which flatters mlp.",
         f"Costs are for the microgrid of Ansari and Mohammadi with {microgrid.pv_kw:g} kW of PV.",
     ]
+    if rmse["persistence"] < STEADY * observed[by_day].mean():
+        notes.append("This file's irradiance hardly changes from day to day, so it is probably not measured.")
     series = {name: values.round(1).ravel().tolist() for name, values in {"observed": observed, **forecasts}.items()}
     days = len(observed), len(observed[::every])
     return ForecastResult(year.site, seed, FIRST_DAY + 1, *days, imbalance, perfect, scores, notes, series)
