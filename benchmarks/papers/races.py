@@ -68,7 +68,7 @@ def lead(
 def standings(name: str, title: str, races: Sequence[Race | None]) -> Exhibit:
     """Each algorithm's runs on all the members together."""
     held, rows = [one for one in races[:MEMBERS] if one], []
-    for algorithm in held[0]:
+    for algorithm in held[0] if held else []:
         excess, spent = (np.concatenate([one[algorithm][key] for one in held]) for key in ("excess", "evaluations"))
         shares = 100 * np.mean(excess <= TIE), 100 * np.mean(excess >= FAILED)
         rows.append([algorithm, len(excess), spent.max(), np.median(excess), excess.mean(), *shares])

@@ -29,6 +29,12 @@ def test_the_bundled_cases_are_the_studied_ones(key):
         assert ("rebuilt" in gridproof.load(name).name) == ("REBUILT" in text) == (key != "ansari")
 
 
+@pytest.mark.parametrize("name", Paper.read("maleki").cases + Paper.read("ansari").cases)
+def test_a_bundled_case_solves_without_a_warning(name):
+    result = gridproof.solve(name)
+    assert (result.status, result.notes) == ("optimal", [])
+
+
 def test_malekis_days_have_the_printed_load_and_the_implied_yields():
     f, loads = Paper.read("maleki").figures, set()
     for seed in range(MEMBERS):

@@ -16,6 +16,7 @@ from gridproof.data.scenario import HOURS_PER_YEAR
 
 UNITS = ("microturbine", "fuel_cell_1", "fuel_cell_2")
 DAYS = 365
+PV_BASE = 50  # kW; any rating above Table 5's peak gives the same output
 Reading = Literal["hourly", "daily"]  # of the grid's limit
 
 
@@ -79,7 +80,12 @@ def case_keys(f: Figures, variant: Variant, title: str = "a variant") -> dict[st
         for unit, least, most, fuel, start in rows
     }
     sun = f.row("pv_used") if variant.table_6_pv else pv_available(f)
-    components["pv"] = {"kind": "source", "count": 1, "profile": listed(sun)}
+    components["pv"] = {
+        "kind": "source",
+        "count": 1,
+        "unit_size": PV_BASE,
+        "profile": {"scale": 1 / PV_BASE, "values": listed(sun)},
+    }
     components["fixed"] = {"kind": "equipment", "count": 1, "annual_cost": HOURS_PER_YEAR * f("fixed_cost")}
     if variant.grid:
         components["grid"] = {
@@ -124,8 +130,8 @@ def saving(f: Figures, variant: Variant) -> float:
 def cases(f: Figures) -> dict[str, tuple[list[str], dict[str, Any]]]:
     remarks = [
         "The units are from Tables 1 and 2, the prices from Table 3 and the battery from Table 4. The load is the "
-        "sum of each row of Table 6. PV is in kW, from Table 5 with its decimal points restored, or from Table 6 where "
-        "that is more.",
+        "sum of each row of Table 6. PV values are kW, from Table 5 with its decimal points restored, or from Table 6 "
+        "where that is more.",
         "`fixed` is the paper's 5.26 $ an hour. Divide the cost a year by 365 for the paper's cost of a day.",
     ]
     return {name: (remarks, case_keys(f, variant, title)) for name, (title, variant) in CASES.items()}

@@ -16,6 +16,7 @@ SITES = ("rafsanjan", "namin", "davarzan")
 SYSTEMS = {"hybrid": "PV/wind/battery", "pv": "PV/battery", "wind": "wind/battery"}
 PARTS = ("pv", "wind", "battery")
 MOST_UNITS = 600
+BUNDLED_MEMBER = 2  # the first on which all nine systems are feasible
 
 
 def inverters(f: Figures) -> int:
@@ -123,5 +124,5 @@ def cases(f: Figures) -> dict[str, tuple[list[str], dict[str, Any]]]:
         "The load's scale is the inverter's loss, and min_renewable_ratio is Eq. 18 on the load before that loss. "
         "annual_cost is Eq. 14 at these yields. Remove start_level for a day that can repeat.",
     ]
-    days = {site: rebuilt_day(f, 0, site) for site in SITES}
+    days = {site: rebuilt_day(f, BUNDLED_MEMBER, site) for site in SITES}
     return {f"maleki-{site}-{system}": (remarks, as_system(days[site], system)) for site in SITES for system in SYSTEMS}
