@@ -96,7 +96,7 @@ class Judge:
             float(np.median(known)) if len(known) else None,
             family.tolerance.describe("printed" if family.target is None else f"{family.target:g}"),
             members=members.tolist(),
-            share=held / MEMBERS,
+            share=round(held / MEMBERS, 4),
         )
 
     @staticmethod

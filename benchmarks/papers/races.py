@@ -15,6 +15,7 @@ from gridproof.solvers.heuristics.problem import Problem
 from gridproof.solvers.heuristics.run import run_once
 
 TIE = 1e-4  # points of excess within which two algorithms are level
+UNEQUAL = 1.5  # the ratio of evaluations from which a note points it out
 FAILED = 100.0  # the excess of a run that ends infeasible, and the most that any run is given
 
 Race = Mapping[str, Mapping[str, list[float]]]  # by algorithm: each run's excess, best iteration and evaluations
@@ -53,6 +54,9 @@ def lead(
     known = np.array([value for value in values[:MEMBERS] if value is not None])
     ahead, behind = (known > TIE).sum(), (known < -TIE).sum()
     note = f"Ahead on {ahead} members, level on {len(known) - ahead - behind} and behind on {behind}."
+    spent = [max((max(one[name]["evaluations"]) for one in races if one), default=0) for name in pair]
+    if max(spent) > UNEQUAL * min(spent):
+        note += f" A run takes {spent[0]:,.0f} evaluations, against the rival's {spent[1]:,.0f}."
     return Family(
         *about,
         printed,

@@ -66,7 +66,7 @@ def test_a_fitted_figure_confirms_nothing_and_an_assumption_refutes_nothing():
 )
 def test_a_family_is_judged_by_its_share(held, verdict):
     claim = judged(family([101.0] * held + [468.0] * (30 - held)), repeated=["cost"], cost="100")
-    assert (claim.verdict, claim.basis, claim.share, claim.members) == (verdict, "rebuilt", held / 30, 30)
+    assert (claim.verdict, claim.basis, claim.share, claim.members) == (verdict, "rebuilt", round(held / 30, 4), 30)
     assert "rebuilt" in claim.reason
 
 

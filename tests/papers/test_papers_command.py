@@ -76,7 +76,7 @@ def test_an_unknown_paper_lists_the_known():
 
 def test_a_ranking_flips_with_the_runs():
     def verdict(first, second, **options):
-        held = [{"a": {"excess": [first]}, "b": {"excess": [second]}}] * 31
+        held = [{name: {"excess": [excess], "evaluations": [1]} for name, excess in (("a", first), ("b", second))}] * 31
         claim = races.lead(("id", "a beats b", "Table 1"), held, ("a", "b"), None, **options)
         return Judge("test", Paper.read("maleki").figures, [claim]).judge(claim).verdict
 

@@ -78,7 +78,7 @@ def _designs(members: Sequence[dict[str, Any]], reading: str) -> list[Statement]
                 assumed="four prices are not printed, nor which reading of the battery is meant",
             ),
         ]
-    return claims
+    return [claim for claim in claims if reading != "full" or claim.id.startswith("reliable")]
 
 
 def _price_of_reliability(members: Sequence[dict[str, Any]]) -> Statement:

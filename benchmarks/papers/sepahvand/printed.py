@@ -49,6 +49,10 @@ def _tonnes_per_kwh_of_heat(f: Figures) -> tuple[float, float]:
     return 1 / (kwh_per_tonne(f, "chp") * f("heat_ratio")), 1 / kwh_per_tonne(f, "boiler")
 
 
+def _store_efficiency(f: Figures) -> float:
+    return min(f.share("heat_store_efficiency"), 1.0)
+
+
 def _stored_heat(f: Figures) -> float:
     return f("heat_store_most") * (f("heat_store_kwh") - f("heat_store_floor"))
 
@@ -56,13 +60,13 @@ def _stored_heat(f: Figures) -> float:
 def most_tonnes(f: Figures) -> float:
     """The lesser of two ceilings: both units flat out, or the peak load plus a whole store filled in every hour."""
     flat_out = sum(24 * f(f"{unit}_most") / kwh_per_tonne(f, unit) for unit in ("chp", "boiler"))
-    taken = 24 * (f("heat_peak") + _stored_heat(f) / f.share("heat_store_efficiency"))
+    taken = 24 * (f("heat_peak") + _stored_heat(f) / _store_efficiency(f))
     return min(flat_out, taken * max(_tonnes_per_kwh_of_heat(f)))
 
 
 def least_tonnes(f: Figures) -> float:
     """The day's heat, less a store that starts full at no cost, with the boiler flat out if it is the cleaner."""
-    heat = daily_heat(f) - _stored_heat(f) * f.share("heat_store_efficiency")
+    heat = daily_heat(f) - _stored_heat(f) * _store_efficiency(f)
     by_chp, by_boiler = _tonnes_per_kwh_of_heat(f)
     return heat * by_chp - min(heat, 24 * f("boiler_most")) * max(by_chp - by_boiler, 0)
 
