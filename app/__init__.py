@@ -4,10 +4,23 @@ The names in `__all__` are the public API. Everything in the subpackages is inte
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gridproof.data.errors import AuditError, InputError
 from gridproof.data.outcome import Outcome
+
+if TYPE_CHECKING:
+    from gridproof.api.claims import forecast, papers
+    from gridproof.api.exact import build_model, export, solve
+    from gridproof.api.heuristics import compare
+    from gridproof.api.inputs import cases, init, inspect
+    from gridproof.api.modelling import solve_model
+    from gridproof.api.studies import check, npv, pareto, sweep
+    from gridproof.api.wind_farm import layout
+    from gridproof.data.loading import load
+    from gridproof.data.scenario import Scenario
+    from gridproof.saving import load_result, save
+    from gridproof.solvers.result import Result
 
 __version__ = "0.1.0"
 
@@ -34,13 +47,40 @@ _HOMES = {
     "save": "saving",
     "load_result": "saving",
 }
-__all__ = ["AuditError", "InputError"]
+__all__ = [
+    "AuditError",
+    "InputError",
+    "Result",
+    "Scenario",
+    "build_model",
+    "cases",
+    "check",
+    "compare",
+    "export",
+    "forecast",
+    "init",
+    "inspect",
+    "layout",
+    "load",
+    "load_result",
+    "npv",
+    "papers",
+    "pareto",
+    "save",
+    "solve",
+    "solve_model",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'gridproof' has no attribute {name!r}")
     return getattr(importlib.import_module(f"gridproof.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
 
 
 Outcome._reports = lambda: importlib.import_module("gridproof.reports")

@@ -24,6 +24,11 @@ _CLASSES = (
     ("npv", None, "solvers.studies.npv:StorageValue"),
     ("sweep", None, "solvers.studies.sweep:Sweep"),
     ("compare", None, "benchmarks.comparison.result:Comparison"),
+    ("check", "layout", "solvers.layout.result:LayoutCheck"),
+    ("layout", None, "solvers.layout.result:LayoutResult"),
+    ("papers", None, "benchmarks.papers.result:PapersResult"),
+    ("forecast", None, "benchmarks.forecast.result:ForecastResult"),
+    ("inspect", None, "data.inspection:Inspection"),
 )
 
 
@@ -103,7 +108,7 @@ def load_result(path: str | Path) -> Any:
 def _read_dispatch(file: Path, solved: dict[str, Any]) -> Any:
     import pandas as pd
 
-    table = pd.read_csv(file, encoding="utf-8-sig", float_precision="round_trip")
+    table = pd.read_csv(file, encoding="utf-8-sig", dtype=str)  # Python's float() reads back every digit
     if list(table.columns[1:]) != list(map(_as_text, solved["flows"])) or len(table) != solved["steps"]:
         raise InputError(f"{file}: does not have the columns and rows that {RESULT_FILE} lists; run the command again")
     return table

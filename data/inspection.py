@@ -76,9 +76,6 @@ class Inspection(Outcome):
 
         return {"columns": pd.DataFrame(map(asdict, self.columns))}
 
-    def _repr_html_(self) -> str:
-        return str(self.tables()["columns"].to_html(index=False))
-
 
 def _column(name: str, source: str | None, values: Floats, clock: Clock, unit: str | None, spans: Any = 1) -> Column:
     present = values[~np.isnan(values)]

@@ -38,7 +38,7 @@ class Curve:
 
 def _knots(low: float, high: float, inner: Floats | None = None) -> Floats:
     margin = 1e-9 * (high - low)
-    inside = [] if inner is None else inner[(inner > low + margin) & (inner < high - margin)]
+    inside = np.zeros(0) if inner is None else inner[(inner > low + margin) & (inner < high - margin)]
     return np.unique([low, *inside, high])
 
 

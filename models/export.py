@@ -50,13 +50,11 @@ def write_model(scenario: Scenario, path: Path, *, nonlinear: bool) -> list[str]
     if suffix not in allowed:
         raise InputError(f"{path}: cannot hold this model; end the name in {' or '.join(allowed)}")
     model = build_standalone(scenario, nonlinear=nonlinear)
-    # MPS minimises by default, and some readers refuse the section that says so.
-    options: dict[str, Any] = {
-        ".lp": {"labeler": _Labeler()},
-        ".mps": {"labeler": _Labeler(), "skip_objective_sense": True},
-        ".nl": {},
-        ".gms": {"symbolic_solver_labels": True},
-    }[suffix]
+    options: dict[str, Any] = (
+        {"symbolic_solver_labels": suffix == ".gms"} if suffix in _NONLINEAR else {"labeler": _Labeler()}
+    )
+    if suffix == ".mps":
+        options["skip_objective_sense"] = True  # MPS minimises by default, and some readers refuse to be told so
     with replacing(path) as scratch:
         model.write(str(scratch), format=_FORMATS[suffix], io_options=options)
     if nonlinear or Formulation.first(scenario).exact_curves:

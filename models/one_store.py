@@ -73,7 +73,7 @@ class OneStore:
                 self.rates.append(self._per_count(name + CONVERTER_SUFFIX, store.converter.unit_size * hours))
 
     def _per_count(self, name: str, amount: float) -> Floats:
-        return amount * (np.arange(len(self.index)) == self.index[name])
+        return np.where(np.arange(len(self.index)) == self.index[name], amount, 0.0)
 
     def _offered(self, name: str, counts: Floats) -> Floats:
         energy, converter = self.yields[name] * counts[self.index[name]], self.sources[name].converter

@@ -49,6 +49,7 @@ class Result(Outcome):
     seconds: dict[str, float] = field(default_factory=dict, repr=False)
     versions: dict[str, str] = field(default_factory=dict, repr=False)
     input_hash: str = field(default="", repr=False)
+    flows: list[str] = field(default_factory=list, repr=False)  # the columns of `dispatch`
     _flows: dict[str, Floats] = field(default_factory=dict, repr=False)
     _timestamps: Any = field(default=None, repr=False)
 
@@ -63,7 +64,7 @@ class Result(Outcome):
 
     def to_dict(self) -> dict[str, Any]:
         public = {item.name: getattr(self, item.name) for item in fields(self) if not item.name.startswith("_")}
-        return {"format": RESULT_FORMAT, "command": "solve", **copy.deepcopy(public), "flows": list(self._flows)}
+        return {"format": RESULT_FORMAT, "command": "solve", **copy.deepcopy(public)}
 
     @classmethod
     def from_dict(cls, saved: dict[str, Any], dispatch: pd.DataFrame | None = None) -> Result:
@@ -71,7 +72,7 @@ class Result(Outcome):
         known = {item.name: saved[item.name] for item in fields(cls) if item.name in saved}
         if dispatch is not None and saved["flows"]:
             # By position, because a name that looks like a formula is guarded in the file.
-            columns = np.ascontiguousarray(dispatch.iloc[:, 1:].to_numpy(float).T)
+            columns = np.ascontiguousarray(dispatch.iloc[:, 1:].to_numpy(object).astype(float).T)
             known["_flows"] = dict(zip(saved["flows"], columns, strict=True))
             if dispatch.columns[0] == "time":
                 known["_timestamps"] = np.array(dispatch["time"].tolist(), "datetime64[s]")

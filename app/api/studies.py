@@ -52,7 +52,10 @@ def check(
         from gridproof.data.layout import load_layout
         from gridproof.solvers.layout.checking import check_layout
 
-        return check_layout(load_layout(scenario), designs if design is None else design, claimed_cost)
+        case: Any = scenario
+        return check_layout(
+            load_layout(case), design if designs is None else designs, claimed_cost, time_limit=time_limit
+        )
     loaded = load(scenario)
     with _study(gap, time_limit) as options:
         if designs is not None:

@@ -38,14 +38,17 @@ def check_out(out: Path | None) -> None:
 
 def emit(outcome: Outcome, show: Callable[[], None], as_json: bool, out: Path | None) -> None:
     """Print the outcome as JSON or through `show`, and save it if a folder was given."""
-    if as_json:
-        print(json.dumps(outcome.to_dict(), allow_nan=False))
-    else:
-        show()
-    if out is not None:
-        from gridproof.saving import save
+    try:
+        if out is not None:
+            from gridproof.saving import save
 
-        save(outcome, out)
+            save(outcome, out)
+    finally:  # a full disk must not lose the answer, nor a closed pipe the files
+        if as_json:
+            print(json.dumps(outcome.to_dict(), allow_nan=False))
+        else:
+            show()
+    if out is not None:
         errors.print(f"Wrote {out / 'report.html'} and the files beside it.")
 
 

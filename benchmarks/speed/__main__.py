@@ -51,7 +51,7 @@ def measure(scenario: str, options: argparse.Namespace) -> None:
     whole = {"whole command": statistics.median(_python(*command)[0] for _ in range(3 if ours["seconds"] < 10 else 1))}
     if options.sweep:
         whole[f"sweep of {SWEEP_SIDE**2} cells"] = _sweep_seconds(scenario, options.gap)
-    theirs = {"skipped": "not asked for"} if options.no_pypsa else _trial("pypsa", scenario, options)
+    theirs: dict[str, Any] = {"skipped": "not asked for"} if options.no_pypsa else _trial("pypsa", scenario, options)
     for label, seconds in whole.items():
         _line(
             label, {"seconds": seconds}, f"1/{theirs['seconds'] / seconds:.1f} of PyPSA" if "seconds" in theirs else ""

@@ -37,13 +37,13 @@ def add_grid(block: Any, context: Context, name: str, grid: Grid) -> Terms:
         def sells_only_when_selling(block: Any, t: int) -> Any:
             return block.sold[t] <= most_out[t] * (1 - block.buying[t])
 
-    if grid.daily_exchange_limit is not None:
+    if (daily_limit := grid.daily_exchange_limit) is not None:
         days = scenario.days
 
         @block.Constraint(range(len(days)))
         def daily_exchange(block: Any, day: int) -> Any:
             exchanged = scenario.step_hours * sum(block.bought[t] + block.sold[t] for t in days[day])
-            return exchanged <= grid.daily_exchange_limit
+            return exchanged <= daily_limit
 
     price, revenue = context.series(name, "import_price"), context.horizon.series(earned)
     intensity = context.series(name, "emissions")

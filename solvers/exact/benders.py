@@ -20,16 +20,13 @@ from gridproof.solvers.exact.screen import Screen
 from gridproof.solvers.exact.search import Search, relative_gap
 from gridproof.solvers.exact.split import Split
 from gridproof.solvers.exact.system import System
-import os
-
-P = lambda k, d: float(os.environ.get(k, d))
 
 NAME = "benders"
 MOST_SOLVES = 600
 MOST_PENALTY_RAISES = 3  # after these, shortfall is forbidden outright
-COARSE_GAP = P("CG", 5e-3)
-RELAXED_GAP = P("RG", 1e-3)  # the gap at which whole counts take over from fractional ones
-FIRST_RADIUS = P("FR", 0.1)
+COARSE_GAP = 5e-3
+RELAXED_GAP = 1e-3  # the gap at which whole counts take over from fractional ones
+FIRST_RADIUS = 0.1
 WHOLE_RANGE = 1000.0  # a radius that confines nothing
 REMEMBERED = 3  # dispatch LPs that related solves keep warm
 
@@ -58,7 +55,7 @@ class Benders:
         )
         # Any penalty gives valid cuts. One above the worth of a kW of capacity spares later raises.
         per_kw = max((cost / size.unit_size for cost, size in zip(self.unit_costs, sizes, strict=True)), default=0)
-        penalty = P("PEN", 3) * (search.goal.cost * per_kw + np.abs(self.split.lp.cost).max(initial=0)) or 1.0
+        penalty = 3 * (search.goal.cost * per_kw + np.abs(self.split.lp.cost).max(initial=0)) or 1.0
 
         key = self.split.fingerprint()
         self.lp: DispatchLp = memory.pop(key, None) or DispatchLp(self.split, penalty)
@@ -88,7 +85,7 @@ class Benders:
             return lower + (upper - lower) / 4
         search = Search(rough, self.search.goal, COARSE_GAP, self.search.clock)
         guide = Benders(System(rough, Formulation.first(rough, search.goal), stamped=True), search, {})
-        return guide.run(COARSE_GAP, relaxed_only=True, radius=P("CR", 0.5))
+        return guide.run(COARSE_GAP, relaxed_only=True, radius=0.5)
 
     def new_master(self) -> Master:
         master = Master(self.sizing, self.split.counts, self.split.lp.box_bound, self.typical_cost or 1.0)
@@ -189,12 +186,12 @@ class Benders:
                 break
             master.add(visit.dispatch.cut)
             if visit.value < centre.value:
-                radius = min(radius * P("UP", 2), 1.0) if centre.value - visit.value > promised / 2 else radius
+                radius = min(radius * 2, 1.0) if centre.value - visit.value > promised / 2 else radius
                 centre = visit
             elif math.isinf(centre.value):
                 radius *= 2
             elif visit.value - centre.value > promised and visit.dispatch.flows is not None:
-                radius /= P("DN", 2)
+                radius /= 2
         return centre
 
     def _region(self, counts: Floats, radius: float, relaxed: bool) -> Box:

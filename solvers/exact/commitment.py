@@ -11,13 +11,10 @@ from gridproof.data.arrays import Floats
 from gridproof.solvers.exact.benders import Benders, Visit
 from gridproof.solvers.exact.master import Box, Cut, Master
 from gridproof.solvers.exact.search import relative_gap
-from gridproof.solvers.exact.windows import Windows, quiet_starts
-import os
-
-P = lambda k, d: float(os.environ.get(k, d))
+from gridproof.solvers.exact.windows import Effort, Windows, quiet_starts
 
 NAME = "windows"
-FIRST_LENGTH = int(P("LEN", 48))  # steps
+FIRST_LENGTH = 48  # steps
 FEW_DESIGNS = 24  # a box with no more is bounded design by design, which is stronger
 NARROW = 0.02  # share of a continuous count below which its range is not split
 
@@ -78,7 +75,10 @@ class Commitment:
             self.search.raise_bound(self.bound)
 
     def first_schedule(self, best: Visit) -> None:
-        """The relaxation's best design may have no schedule in whole states. A larger one usually has."""
+        """Plain rounding gives something to return at once. If the design has no schedule, a larger one may."""
+        for up in (True, False):
+            if self.point is None:
+                self.consider(self.system.rounded(self.benders.point(best), up=up))
         self.schedule(best, self.open[0].length)
         for counts in self.benders.enlarged(best.counts):
             if self.point is not None or self.search.clock.expired:
@@ -86,6 +86,14 @@ class Commitment:
             visit = self.benders.visit(counts)
             if visit and visit.sizing is not None and visit.dispatch.flows is not None:
                 self.schedule(visit, self.open[0].length)
+
+    def consider(self, whole: Floats) -> Floats | None:
+        """The best dispatch with these states, which becomes the incumbent if it is the best so far."""
+        x = self.system.polished(whole)
+        if x is not None and self.system.program.value(x) < self.value:
+            self.point, self.value = x, self.system.program.value(x)
+            self.system.offer(self.search, x)
+        return x
 
     def master(self, node: Node) -> Master:
         master = self.benders.new_master()
@@ -159,27 +167,23 @@ class Commitment:
 
     def windows(self, visit: Visit, length: int, *, shifted: bool = False) -> Windows:
         assert visit.dispatch.duals is not None
-        relaxed = self.benders.point(visit)
+        relaxed = self.system.directed(self.benders.point(visit))
         starts = quiet_starts(self.system, relaxed, length, shifted=shifted)
-        still_open = self.value - self.bound if self.point is not None else 0.0
-        tolerance = max(
-            P("TOL", 0.1) * self.gap * abs(visit.value), still_open / 20, 1e-5 * abs(visit.value) * (self.point is None)
-        )
-        return Windows(self.system, starts, relaxed, visit.dispatch.duals, tolerance, self.search.clock)
+        # The first schedule should come soon. After that, a window may leave open a small part of what is still open.
+        first = self.point is None or not self.scheduled
+        floor = 1e-4 * abs(visit.value) if first else (self.value - self.bound) / 20
+        tolerance, nodes = max(0.1 * self.gap * abs(visit.value), floor), length * (1 if first else 4)
+        return Windows(self.system, starts, relaxed, visit.dispatch.duals, Effort(tolerance, nodes, self.search.clock))
 
     def schedule(self, visit: Visit, length: int) -> None:
         """Turn a design's relaxed dispatch into whole states, or improve the schedule that it already has."""
-        done_at, x = self.scheduled.get(visit.counts.tobytes(), (0, self.benders.point(visit)))
-        if done_at >= length:
+        done_at, x = self.scheduled.get(visit.counts.tobytes(), (0, self.system.directed(self.benders.point(visit))))
+        if done_at >= length or self.search.over:
             return
         for shifted in (False, True):
             x = self.windows(visit, length, shifted=shifted).improved(x, self.benders.lp.penalty)
-            whole = self.system.rounded(x)  # the clock or a failed window may have left some of it fractional
-            polished = self.system.polished(whole)
+            polished = self.consider(self.system.rounded(x))  # the clock may have left some of it fractional
             x = x if polished is None else polished
-            if polished is not None and self.system.program.value(polished) < self.value:
-                self.point, self.value = polished, self.system.program.value(polished)
-                self.system.offer(self.search, polished)
             if self.search.over or relative_gap(self.value, self.bound) <= self.gap:
                 break
         self.scheduled = dict(list(self.scheduled.items())[-FEW_DESIGNS:]) | {visit.counts.tobytes(): (length, x)}

@@ -46,6 +46,8 @@ class _CuttingPlane:
         )
         self.formulation = Formulation.first(scenario, goal)
         self.cuts: list[Cut] = []
+        # Of the latest visit: kWh beyond the allowance, and cost that the master did not foresee.
+        self.miss = self.underestimate = 0.0
         self.best: tuple[float, Floats | None] = math.inf, None
 
     def run(self) -> None:

@@ -70,7 +70,7 @@ class DispatchLp:
         split, highs = self.split, self.highs
         upper, upper_entry = split.above.tightest(counts, split.lp.upper)
         below, lower_entry = split.below.tightest(counts, -split.lp.lower)
-        if (clash := 1.0 * (-below - upper > SHORTFALL)).any():
+        if (clash := (-below - upper > SHORTFALL).astype(float)).any():
             return Dispatch(self._cut(np.zeros(len(split.rows)), clash, clash, lower_entry, upper_entry, True)[0])
         self._load(counts, np.minimum(-below, upper), upper, 0.0 if strict else np.inf, clock)
         run = highs.run(clock)

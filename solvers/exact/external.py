@@ -38,6 +38,7 @@ def _open(name: str) -> Any:
 def solve(system: System, search: Search, gap: float, name: str) -> Floats | None:
     """Solve the full Pyomo model. Only a bound that the solver itself states is taken as proof."""
     solver, model = _open(name), system.model
+    search.solver_versions[name] = ".".join(map(str, solver.version() or ()))
     family = next((family for family in _OPTION_NAMES if family in name), None)
     if family:
         gap_option, time_option = _OPTION_NAMES[family]

@@ -18,6 +18,15 @@ from gridproof.solvers.exact.program import Program
 SOLVER_THREAD = "gridproof-highs"
 PATIENCE = 1.0  # seconds that HiGHS gets to stop by itself
 
+# For a small MILP, or one whose best point is already known: HiGHS's sub-MIPs and restarts then only cost time.
+LEAN: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
 Ending = Literal["optimal", "infeasible", "stopped", "failed"]
 _Status = highspy.HighsModelStatus
 _ENDINGS: dict[Any, Ending] = {
@@ -95,12 +104,12 @@ class Highs:
         self.api.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
     def row_duals(self) -> Floats:
-        return np.fromiter(self.api.getSolution().row_dual, float) * self.cost_unit
+        return np.asarray(np.fromiter(self.api.getSolution().row_dual, float) * self.cost_unit)
 
     def ray(self) -> Floats | None:
         """Row multipliers that prove an LP infeasible, scaled to at most 1."""
         _, found, ray = self.api.getDualRay()
-        return np.array(ray) / np.abs(ray).max() if found else None
+        return np.asarray(ray / np.abs(ray).max()) if found else None
 
     def run(self, clock: Clock | None = None, *, relaxed: bool = False) -> Run:
         """Solve in this thread. Ctrl-C takes effect afterwards, so this suits short solves."""
@@ -122,10 +131,10 @@ class Highs:
             return Run(ending, bound=bound)
         return Run(ending, np.fromiter(self.api.getSolution().col_value, float), objective, bound)
 
-    def run_watched(self, clock: Clock, watch: Callable[[float, float], None] | None = None) -> Run:
+    def run_watched(self, clock: Clock, watch: Callable[[Run], None] | None = None) -> Run:
         """Solve in another thread, and return promptly once the clock expires. Use the instance only once.
 
-        `watch` gets the best objective and the bound as they move. HiGHS does not listen during a large root LP;
+        `watch` gets the best point and the bound as they move. HiGHS does not listen during a large root LP;
         it is then left to end by itself, and the best point that it has announced is returned.
         """
         latest, finished = [Run("stopped")], []
@@ -152,7 +161,7 @@ class Highs:
         while thread.is_alive() and time.perf_counter() < give_up:
             thread.join(0.1)
             if watch:
-                watch(latest[0].objective, latest[0].bound)
+                watch(latest[0])
             if clock.expired:
                 give_up = min(give_up, time.perf_counter() + PATIENCE)
         return finished[0] if finished else latest[0]

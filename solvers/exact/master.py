@@ -1,25 +1,19 @@
 """The small programme over the counts that the decomposition methods add cuts to."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gridproof.data.arrays import Floats
-from gridproof.solvers.exact.highs import Highs, Run
+from gridproof.solvers.exact.highs import LEAN, Highs, Run
 from gridproof.solvers.exact.program import Program
 
-# HiGHS's heuristics and presolve cost more than the whole tree of a programme this small.
-_SMALL_MIP = {
+_SMALL_MIP: dict[str, Any] = LEAN | {
     "presolve": "off",
     "mip_rel_gap": 0.0,
     "mip_feasibility_tolerance": 1e-8,
     "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
     "mip_detect_symmetry": False,
-    "mip_allow_restart": False,
 }
 SCALED_OBJECTIVE = 1e4  # large enough that HiGHS's absolute tolerances are far below any gap
 

@@ -52,7 +52,8 @@ def compile_model(model: Any) -> Compiled:
         variables += variable.values()
     column = {id(variable): index for index, variable in enumerate(variables)}
 
-    starts, indices, entries, sides = [0], [], [], []
+    starts, indices, entries = [0], [], []
+    sides: list[list[float | None]] = []
     for constraint in model.component_objects(pyo.Constraint, active=True):
         first = len(sides)
         for row in constraint.values():

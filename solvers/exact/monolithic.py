@@ -1,7 +1,7 @@
 """The plain method: the whole programme in HiGHS."""
 
 from gridproof.data.arrays import Floats
-from gridproof.solvers.exact.highs import Highs
+from gridproof.solvers.exact.highs import LEAN, Highs, Run
 from gridproof.solvers.exact.search import Search, relative_gap
 from gridproof.solvers.exact.system import System
 
@@ -12,13 +12,16 @@ def solve(system: System, search: Search, gap: float, start: Floats | None = Non
     """Solve the programme to `gap`, and return its best point."""
     exact = system.formulation.exact_curves
 
-    def watch(objective: float, bound: float) -> None:
-        search.raise_bound(bound)
-        search.report(objective if exact and not system.has_schedule else search.objective)
+    options = LEAN if search.plan is not None and not exact else {}
+
+    def watch(so_far: Run) -> None:
+        search.raise_bound(so_far.bound)
+        real = exact and so_far.values is not None and not system.overlapping(so_far.values)
+        search.report(so_far.objective if real else search.objective)
 
     # An integer that HiGHS leaves a millionth off can cost the gap once rounded; the second pass forbids that.
     for tolerance in (1e-6, 1e-9):
-        highs = Highs(system.program, mip_rel_gap=gap, mip_feasibility_tolerance=tolerance)
+        highs = Highs(system.program, mip_rel_gap=gap, mip_feasibility_tolerance=tolerance, **options)
         if start is not None:
             highs.start_from(start)
         run = highs.run_watched(search.clock, watch)

@@ -7,12 +7,9 @@ from gridproof.data.scenario import Scenario
 from gridproof.solvers.exact.dispatch_lp import DispatchLp
 from gridproof.solvers.exact.master import Cut
 from gridproof.solvers.exact.split import Split
-import os
 
-P = lambda k, d: float(os.environ.get(k, d))
-
-LEAD_HOURS = P("LEAD", 48)  # before a shortfall, in which stores fill or drain
-EVENTS_AT_ONCE = int(P("EV", 3))
+LEAD_HOURS = 48  # before a shortfall, in which stores fill or drain
+EVENTS_AT_ONCE = 3
 MOST_SHARE = 0.15  # of the horizon; beyond it the test is no longer quick
 
 
@@ -47,7 +44,7 @@ class Screen:
 
     def objection(self, counts: Floats) -> Cut | None:
         """A feasibility cut that these counts violate, if the hard hours show one."""
-        dispatch = self.lp and self.lp.solve(counts, None)
+        dispatch = self.lp.solve(counts, None) if self.lp else None
         if dispatch is None or dispatch.flows is not None:
             return None
         return dispatch.cut._replace(feasibility=True)

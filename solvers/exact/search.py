@@ -42,6 +42,7 @@ class Search:
     objective: float = math.inf
     bound: float = -math.inf  # infinite once the scenario is proven infeasible
     method: str = ""
+    solver_versions: dict[str, str] = field(default_factory=dict)  # of solvers other than the built-in HiGHS
     notes: list[str] = field(default_factory=list)
     history: list[tuple[float, float | None, float | None]] = field(default_factory=list)
     _best_seen: float = math.inf

@@ -44,12 +44,12 @@ def summarise(search: Search, seconds: dict[str, float]) -> Result:
         step_hours=scenario.step_hours,
         history=[list(entry) for entry in search.history],
         seconds=seconds,
-        versions=dict(versions()),
+        versions=versions() | search.solver_versions,
         input_hash=scenario.input_hash,
     )
     if plan is None or ledger is None:
         return result
-    economics = scenario.spec.economics
+    economics, flows = scenario.spec.economics, _all_flows(scenario, plan)
     served = sum(ledger.demanded.values()) - sum(ledger.unserved.values())
     return replace(
         result,
@@ -61,7 +61,8 @@ def summarise(search: Search, seconds: dict[str, float]) -> Result:
         lpsp={bus: ledger.unserved[bus] / energy for bus, energy in ledger.demanded.items() if energy > 0},
         emissions=ledger.emissions,
         curtailment=ledger.curtailed,
-        _flows=_all_flows(scenario, plan),
+        flows=list(flows),
+        _flows=flows,
         _timestamps=scenario.timestamps,
     )
 

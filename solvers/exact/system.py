@@ -69,15 +69,20 @@ class System:
         closed = [np.where(ratio * x[forth] >= x[back], back, forth) for _, forth, back, ratio in self._opposed()]
         return np.concatenate(closed)
 
-    def rounded(self, x: Floats) -> Floats:
-        """x with part-running units switched on, and each direction's binary set by the net flow."""
-        x = np.where(self.program.integer, np.ceil(x - 1e-5), x)
+    def directed(self, x: Floats, overlap: float = OVERLAP) -> Floats:
+        """x with each direction's binary set by the net flow, in the steps with no more than this overlap."""
+        x = x.copy()
         for name, forth, back, ratio in self._opposed():
-            block = self.model.part[name]
+            block, plain = self.model.part[name], np.minimum(x[forth], x[back]) <= overlap
             for switch in (block.component("charging"), block.component("buying")):
                 if switch is not None:
-                    x[self.place(switch)] = ratio * x[forth] >= x[back]
+                    x[self.place(switch)[plain]] = (ratio * x[forth] >= x[back])[plain]
         return x
+
+    def rounded(self, x: Floats, *, up: bool = True) -> Floats:
+        """x with whole states: part-running units are all switched on, or all off."""
+        whole = np.ceil(x - 1e-5) if up else np.floor(x + 1e-5)
+        return self.directed(np.where(self.program.integer, whole, x), np.inf)
 
     def polished(self, x: Floats, *, resize: bool = False) -> Floats | None:
         """The best point with x's counts and states as exact integers, and no flow both ways.

@@ -2,40 +2,26 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from gridproof.data.arrays import Floats, Ints
 from gridproof.solvers.exact.clock import Clock
-from gridproof.solvers.exact.highs import Highs, Run
+from gridproof.solvers.exact.highs import LEAN, Highs, Run
 from gridproof.solvers.exact.master import Box
 from gridproof.solvers.exact.program import Program
 from gridproof.solvers.exact.system import System
 from gridproof.solvers.exact.threads import in_order
-import os
-
-P = lambda k, d: float(os.environ.get(k, d))
 
 FRACTIONAL = 1e-6
-# A window is small, so restarts and sub-MIPs cost more than they save. The node limit keeps its bound valid.
-_WINDOW_OPTIONS = {
-    "mip_rel_gap": 0.0,
-    "mip_allow_restart": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": bool(P("RINS", 0)),
-    "mip_heuristic_run_rens": bool(P("RENS", 0)),
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": int(P("REL", 8)),
-    "mip_max_nodes": int(P("NODES", 500)),
-}
 
 
 def fractions(system: System, x: Floats) -> Floats:
     """How far x's integers are from whole in each step."""
     states = system.program.integer & system.timed
     off = np.abs(x[states] - np.rint(x[states]))
-    return np.bincount(system.column_step[states], off * (off > FRACTIONAL), system.scenario.steps)
+    return np.bincount(system.column_step[states], off * (off > FRACTIONAL), system.scenario.steps).astype(float)
 
 
 def quiet_starts(system: System, relaxed: Floats, length: int, *, shifted: bool = False) -> Ints:
@@ -54,18 +40,21 @@ def quiet_starts(system: System, relaxed: Floats, length: int, *, shifted: bool 
     return np.union1d([0], choices[np.arange(len(targets)), best])
 
 
+class Effort(NamedTuple):
+    tolerance: float  # the cost that all the windows together may leave unproven
+    nodes: int  # of each window's tree; its bound holds wherever it stops
+    clock: Clock
+
+
 class Windows:
     """Rows within one window stay. Rows that cross are priced, for a bound, or pinned, for a schedule.
 
-    `relaxed` and `duals` are an optimal pair of the LP at some counts. `tolerance` is the cost that all the windows
-    together may leave unproven.
+    `relaxed` and `duals` are an optimal pair of the LP at some counts.
     """
 
-    def __init__(
-        self, system: System, starts: Ints, relaxed: Floats, duals: Floats, tolerance: float, clock: Clock
-    ) -> None:
-        self.system, self.program, self.clock = system, system.program, clock
-        self.relaxed, self.duals, self.tolerance = relaxed, duals, tolerance / len(starts)
+    def __init__(self, system: System, starts: Ints, relaxed: Floats, duals: Floats, effort: Effort) -> None:
+        self.system, self.program, self.relaxed, self.duals = system, system.program, relaxed, duals
+        self.tolerance, self.nodes, self.clock = effort.tolerance / len(starts), effort.nodes, effort.clock
         self.counts = system.place(system.model.count)
         self.window = np.where(system.timed, np.searchsorted(starts, system.column_step, "right") - 1, -1)
         first, last = self.program.row_span(self.window)
@@ -78,7 +67,7 @@ class Windows:
     def _solve(self, program: Program, start: Floats | None = None) -> Run:
         if self.clock.expired:
             return Run("stopped")
-        highs = Highs(program, **_WINDOW_OPTIONS)
+        highs = Highs(program, mip_max_nodes=self.nodes, mip_rel_gap=0.0, **LEAN)
         highs.set(mip_abs_gap=self.tolerance / highs.cost_unit)
         if start is not None:
             highs.start_from(start)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gridproof.data.errors import AuditError, InputError
 from gridproof.data.outcome import RESULT_FORMAT, Outcome
@@ -25,6 +25,15 @@ CLAIM_TOLERANCE = 1e-4  # claims are printed rounded
 PRINTED_PRECISION = 5e-6  # of a continuous count given to six significant digits
 
 Design = Mapping[str, float | str]
+
+
+class Entry(NamedTuple):
+    """A row of a table of designs."""
+
+    line: int
+    design: Design
+    claimed_cost: float | None
+    labels: dict[str, str]  # its other columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +61,7 @@ class Check(Outcome):
 
     @classmethod
     def from_dict(cls, saved: dict[str, Any], dispatch: pd.DataFrame | None = None) -> Check:
-        solves = {
+        solves: dict[str, Any] = {
             "priced": saved["priced"] and Result.from_dict(saved["priced"], dispatch),
             "reference": Result.from_dict(saved["reference"]),
         }
@@ -68,7 +77,7 @@ class Check(Outcome):
 
 @dataclass(frozen=True, eq=False)
 class CheckTable(Outcome):
-    """Many designs beside one optimum. Each row has a `Check`'s plain fields, and the `line` that it came from."""
+    """Many designs beside one optimum. Each row has a `Check`'s plain fields, its `line` and its `labels`."""
 
     rows: list[dict[str, Any]]
     reference: Result
@@ -87,7 +96,8 @@ class CheckTable(Outcome):
 
         keys = ("line", "verdict", "feasible", "objective", "excess", "claimed_cost")
         rows = [
-            {key: row[key] for key in keys}
+            row["labels"]
+            | {key: row[key] for key in keys}
             | {f"design.{name}": count for name, count in row["design"].items()}
             | {"explanation": " ".join(row["explanation"])}
             for row in self.rows
@@ -129,7 +139,7 @@ def check_design(
     priced = None if explanation else _price(scenario, fixed, options)
     explanation += priced.explanation if priced else []
 
-    objective, optimum, bound = priced and priced.objective, reference.objective, reference.bound
+    objective, optimum, bound = priced.objective if priced else None, reference.objective, reference.bound
     excess = None
     if objective is not None:
         if reference.status == "infeasible" or (bound is not None and objective < bound - 1e-6 * max(abs(bound), 1)):
@@ -192,19 +202,19 @@ def _claim_verdict(claim: float, priced: Result | None, reference: Result, expla
 
 def check_designs(
     scenario: Scenario,
-    designs: Mapping[int, tuple[Design, float | None]],
+    designs: list[Entry],
     options: Options,
     progress: Callable[[int, int], None] | None = None,
 ) -> CheckTable:
-    """Judge designs and their claims, given by line number, solving the optimum once and each design once."""
+    """Judge designs and their claims, solving the optimum once and each design once."""
     reference = solve_exact(scenario, replace(options, explain=False))
     known: dict[tuple[Any, ...], dict[str, Any]] = {}
     rows = []
-    for line, (design, claim) in designs.items():
+    for line, design, claim, labels in designs:
         key = (*design.items(), claim)
         if key not in known:
             known[key] = check_design(scenario, design, claim, options, reference).summary()
-        rows.append({"line": line} | known[key])
+        rows.append({"line": line, "labels": labels} | known[key])
         if progress:
             progress(len(rows), len(designs))
     return CheckTable(rows, reference)

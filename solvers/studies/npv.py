@@ -59,7 +59,7 @@ class StorageValue(Outcome):
 
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> StorageValue:
-        solves = {key: Result.from_dict(saved[key]) for key in ("with_store", "without_store")}
+        solves: dict[str, Any] = {key: Result.from_dict(saved[key]) for key in ("with_store", "without_store")}
         return cls(**{key: saved[key] for key in cls.__dataclass_fields__} | solves)
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -141,6 +141,7 @@ class _Study:
         counts = {key: best.design[key] for key in self.parts}
         energy = counts[self.name] * self.store.unit_size
         investment = float(sum(purchase_price(self.parts[key], count) for key, count in counts.items()))
+        investment += self.economics.land_price * sum(self.parts[key].land_area * n for key, n in counts.items())
         value = replace(value, energy=energy, power=self.power_of(best), investment=investment)
         if self.without.objective is None:
             needed = self.without.status == "infeasible"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -80,6 +81,13 @@ def run_sweep(
         raise InputError("a sweep needs a key and a list of values, such as battery.capital_cost=200,300")
     if (size := math.prod(map(len, axes.values()))) > MOST_CELLS:
         raise InputError(f"the grid has {size:,} cells; use fewer values, for at most {MOST_CELLS:,}")
+    for key in _changes(axes):
+        named = key.removeprefix("components.")
+        if named != key and not any(named.startswith(f"{name}.") for name in scenario.spec.components):
+            known = [*scenario.spec.components, *ScenarioSpec.model_fields]
+            close = difflib.get_close_matches(named.split(".")[0], known, 1, 0.5)
+            hint = f"did you mean {close[0]}?" if close else f"start it with one of {', '.join(known)}"
+            raise InputError(f"{scenario.path or scenario.name}: cannot vary {named}, which names nothing here; {hint}")
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     cells: list[dict[str, Any] | Scenario] = []
     problems: dict[str, None] = {}

@@ -1,0 +1,114 @@
+"""The commands as a user meets them: exit codes, JSON on standard output, and files."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import gridproof
+from gridproof.cli.main import main
+
+VILLAGE = """
+format = 1
+name = "[bold]Village"
+[economics]
+discount_rate = 0
+years = 1
+[demand.electricity]
+profile = { file = "load.csv", column = "kw" }
+[components.pv]
+kind = "source"
+profile = [1, 0, 0.5]
+count = { max = 50 }
+capital_cost = 10
+[components.battery]
+kind = "storage"
+count = { max = 50 }
+capital_cost = 3
+"""
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "village.toml").write_text(VILLAGE)
+    (tmp_path / "load.csv").write_text("kw\n2\n4\n3\n")
+
+    def command(line):
+        monkeypatch.setattr(sys, "argv", ["gridproof", *line.split()])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capsys.readouterr()
+
+    return command
+
+
+def test_solve_prints_one_json_object_and_saves_the_same(run, tmp_path):
+    code, out, _ = run("solve village.toml --json --out results")
+    answer = json.loads(out)
+    assert (code, answer["format"], answer["status"], answer["design"]) == (0, 1, "optimal", {"pv": 6, "battery": 4})
+    assert (answer["objective"], answer["bound"], answer["gap"]) == pytest.approx((72, 72, 0))
+    assert {"read", "solve"} <= answer["seconds"].keys() and "highs" in answer["versions"]
+    assert gridproof.load_result(tmp_path / "results").to_dict() == answer
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "told"),
+    [
+        ("solve village.toml", 0, "[bold]Village: proven optimal"),
+        ("solve village.toml --time-limit 0 --method monolithic", 1, "no solution found"),
+        ("check village.toml --design pv=7,battery=4", 0, "suboptimal"),
+        ("check village.toml --design pv=1,battery=4 --claimed-cost 80", 0, "falls short"),
+        ("pareto village.toml --points 3", 0, "the front is one point"),
+        ("npv village.toml", 0, "build 4 kWh"),
+        ("sweep village.toml --vary pv.count.max=1:11:2 --workers 1", 0, "infeasible"),
+        ("export village.toml model.lp", 0, "Wrote model.lp"),
+        ("--version", 0, gridproof.__version__),
+    ],
+)
+def test_each_command_speaks_plainly(run, line, code, told):
+    ending, out, _ = run(line)
+    assert ending == code and told in " ".join(out.split())
+
+
+def test_an_infeasible_scenario_exits_1(run, tmp_path):
+    (tmp_path / "load.csv").write_text("kw\n200\n4\n3\n")
+    code, out, _ = run("solve village.toml --json")
+    assert (code, json.loads(out)["status"]) == (1, "infeasible") and json.loads(out)["explanation"]
+
+
+def test_bad_input_exits_2_with_every_error_and_writes_nothing(run, tmp_path):
+    (tmp_path / "village.toml").write_text(VILLAGE.replace('"kw"', '"load"') + "charge_efficiency = 85\nc_rat = 1\n")
+    code, out, err = run("solve village.toml --json --out results")
+    assert (code, out, len(err.splitlines())) == (2, "", 3)
+    assert all(words in err for words in ("0.85", "c_rate", "'load'")) and not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "solve nowhere.toml",
+        "solve village.toml --out load.csv/results",
+        "check village.toml",
+        "check village.toml --design pv",
+        "check village.toml --design pv=1,pv=2",
+        "check village.toml --design pv=many,battery=1",
+        "sweep village.toml --vary pv.capital_cost",
+        "sweep village.toml --vary pv.capital_cost=1:2",
+        "npv village.toml --energy -5",
+    ],
+)
+def test_bad_arguments_exit_2(run, line):
+    code, out, err = run(line)
+    assert (code, out) == (2, "") and err.startswith("error: ")
+
+
+def test_the_tuned_path_loads_no_slow_library(run):
+    script = "import sys, gridproof; gridproof.solve('village.toml'); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "gridproof.models.greedy_store" in loaded and not {"pandas", "pyomo", "pvlib", "matplotlib"} & set(loaded)
+
+
+def test_every_public_name_resolves():
+    assert all(callable(getattr(gridproof, name)) for name in gridproof.__all__)

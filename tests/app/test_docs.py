@@ -1,0 +1,59 @@
+"""Every example in the manual runs, in order, in an empty folder. `console` blocks are only shown."""
+
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+from gridproof.cli.main import main
+from gridproof.data.schema.reference import reference_page
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "course/README.md"]
+
+
+def examples(page):
+    return re.findall(r"^```(python|sh|toml|csv)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    matplotlib.use("Agg")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    names = {"__name__": "__main__"}
+    for language, code in examples(page):
+        if file := re.match(r"# (\S+\.(?:toml|csv|py))\n", code):
+            Path(file[1]).write_text(code[file.end() :] if language == "csv" else code, "utf-8")
+        elif language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        elif language == "sh":
+            for line in re.findall(r"^gridproof .*", code.replace("\\\n", " "), re.MULTILINE):
+                monkeypatch.setattr(sys, "argv", shlex.split(line, comments=True))
+                with pytest.raises(SystemExit) as ending:
+                    main()
+                assert ending.value.code == 0, line
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#\s]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_scenario_reference_matches_the_schema():
+    remake = "python -m gridproof.data.schema.reference > docs/scenario-reference.md"
+    assert (ROOT / "docs/scenario-reference.md").read_text("utf-8") == reference_page(), remake
+
+
+def test_the_readme_shows_what_the_demo_prints(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["gridproof", "solve", "demo"])
+    with pytest.raises(SystemExit):
+        main()
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    for line in capsys.readouterr().out.splitlines():
+        if line.startswith(("Cost", "pv", "wind", "battery")):
+            assert " ".join(line.split()) in readme

@@ -1,0 +1,142 @@
+"""Benders, the windows and the stamped matrix, each held to the plain Pyomo model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from random_scenarios import curved, mixed, scenario
+from seeded import assert_proves, over_seeds
+
+import gridproof
+from gridproof.models.formulation import Formulation, Goal
+from gridproof.solvers.exact import benders
+from gridproof.solvers.exact.solve import Options, solve_exact
+from gridproof.solvers.exact.system import System
+
+
+def plain(loaded, gap=1e-6):
+    return solve_exact(loaded, Options(method="monolithic", explain=False, gap=gap))
+
+
+def synthetic_weeks(steps, **diesel):
+    rng, hour = np.random.default_rng(7), np.arange(steps)
+    sun = (
+        np.maximum(np.sin((hour % 24 - 6) * np.pi / 12), 0)
+        * np.repeat(rng.uniform(0.2, 1, steps // 24 + 1), 24)[:steps]
+    )
+    parts = {
+        "pv": {"kind": "source", "profile": sun, "count": {"max": 200}, "capital_cost": 250},
+        "battery": {
+            "kind": "storage",
+            "unit_size": 5,
+            "count": {"max": 60, "integer": False},
+            "capital_cost": 300,
+            "c_rate": 0.5,
+            "charge_efficiency": 0.9,
+        },
+        "diesel": {
+            "kind": "generator",
+            "unit_size": 4,
+            "count": {"max": 5},
+            "capital_cost": 500,
+            "variable_cost": 0.3,
+            "emissions": 0.7,
+        }
+        | diesel,
+    }
+    return gridproof.load(scenario(parts, 8 + 3 * np.sin(hour * np.pi / 12) + rng.uniform(0, 3, steps)))
+
+
+@over_seeds(40)
+def test_the_stamped_programme_equals_the_one_built_row_by_row(seed):
+    loaded = gridproof.load((mixed if seed % 3 else curved)(seed, steps=(3, 9)))
+    stores = frozenset({"battery", "tank"} if seed % 2 else ())
+    formulation = replace(Formulation.first(loaded, Goal(emissions=0.3, cost_cap=1e6)), one_way_stores=stores)
+    stamped, built = (System(loaded, formulation, stamped=choice).program for choice in (True, False))
+    for key in ("cost", "lower", "upper", "integer", "offset"):
+        np.testing.assert_allclose(getattr(stamped, key), getattr(built, key), rtol=1e-12, atol=1e-12)
+
+    def rows(program):  # Pyomo may write a row with its sides swapped
+        sides = np.column_stack([program.row_lower, program.row_upper])
+        sign = np.where(np.isinf(program.row_upper), -1, 1)[:, None]
+        return np.hstack([program.matrix.toarray() * sign, np.sort(sides * sign)])
+
+    np.testing.assert_allclose(rows(stamped), rows(built), rtol=1e-12, atol=1e-12)
+
+
+@over_seeds(60)
+def test_benders_matches_the_plain_model(seed):
+    loaded = gridproof.load(mixed(seed, states=False))
+    assert_proves(solve_exact(loaded, Options(method="benders", explain=False)), plain(loaded).objective)
+
+
+@over_seeds(25)
+def test_windows_match_the_plain_model_and_never_bound_above_it(seed):
+    loaded = gridproof.load(mixed(seed, steps=(6, 14)))
+    result, optimum = solve_exact(loaded, Options(method="benders", explain=False)), plain(loaded).objective
+    assert_proves(result, optimum)
+    if optimum is not None:
+        assert all(bound is None or bound <= optimum + 1e-6 * abs(optimum) + 1e-6 for _, _, bound in result.history)
+
+
+@pytest.mark.parametrize("change", [{}, {"emissions.cap": 9000}, {"demand.electricity.max_unserved": 0.02}])
+def test_auto_decomposes_a_long_horizon(change):
+    loaded = gridproof.load(synthetic_weeks(720), change)
+    result = gridproof.solve(loaded)
+    assert (result.method, result.notes) == ("benders", [])
+    assert_proves(result, plain(loaded).objective)
+
+
+def test_a_pieced_basis_leads_to_the_same_dispatch_cost():
+    fixed = synthetic_weeks(2400).with_counts({"pv": 40, "battery": 9, "diesel": 4})
+    assert_proves(gridproof.solve(fixed), plain(fixed).objective)
+
+
+def test_a_smooth_convex_curve_is_refined_under_benders():
+    loaded = synthetic_weeks(48, cost_curve={"quadratic": [0, 0.05, 0.02]})
+    result = gridproof.solve(loaded, method="benders")
+    assert result.method == "benders"
+    assert_proves(result, plain(loaded).objective)
+
+
+def test_windows_lift_the_bound_above_the_relaxation():
+    loaded = synthetic_weeks(96, min_load=0.5, running_cost=0.3).with_counts({"pv": 20, "battery": 0.2, "diesel": 4})
+    relaxation = gridproof.solve_model(gridproof.build_model(loaded), relax=True).objective
+    optimum = plain(loaded).objective
+    gap = (optimum - relaxation) / optimum / 2
+    result = gridproof.solve(loaded, method="benders", gap=gap)
+    assert (result.status, result.method) == ("optimal", "windows")
+    assert relaxation < result.bound <= optimum * (1 + 1e-7) and result.objective >= optimum * (1 - 1e-6)
+
+
+def test_an_undersized_scenario_is_proven_infeasible():
+    loaded = gridproof.load(synthetic_weeks(720), {"components.diesel.count.max": 1, "components.battery.count.max": 2})
+    result = solve_exact(loaded, Options(explain=False))
+    assert (result.status, result.method) == ("infeasible", "benders")
+
+
+def test_related_solves_reuse_cuts_only_where_they_hold(monkeypatch):
+    solves, visit = [], benders.Benders.visit
+    monkeypatch.setattr(benders.Benders, "visit", lambda *args, **keys: solves.append(1) or visit(*args, **keys))
+    base, memory = gridproof.load(synthetic_weeks(480), {"emissions.cap": 20000}), {}
+    changes = [
+        {},
+        {"emissions.cap": 19000},
+        {"components.pv.capital_cost": 260},
+        {"components.diesel.variable_cost": 0.1},
+    ]
+    used = []
+    for change in changes:
+        loaded, before = gridproof.load(base, change), len(solves)
+        assert_proves(solve_exact(loaded, Options(memory=memory)), plain(loaded).objective)
+        used.append(len(solves) - before)
+    assert max(used[1:3]) < used[0] / 2
+    assert len(memory) == 2  # another fuel price is another LP
+
+
+def test_a_stalled_method_falls_back_and_says_so(monkeypatch):
+    monkeypatch.setattr(benders, "MOST_SOLVES", 2)
+    loaded = synthetic_weeks(48)
+    result = gridproof.solve(loaded, method="benders")
+    assert result.method == "monolithic" and "took over" in result.notes[0]
+    assert_proves(result, plain(loaded).objective)

@@ -1,0 +1,80 @@
+import pytest
+from pytest import approx
+from random_scenarios import scenario
+
+import gridproof
+
+# Demand of 4 kW: two turbines cost 500, and eight panels 800.
+KEYS = scenario(
+    {
+        "pv": {"kind": "source", "profile": 0.5, "count": {"max": 20}, "capital_cost": 100},
+        "wind": {"kind": "source", "profile": 2, "count": {"max": 5}, "capital_cost": 250},
+    },
+    [4, 4],
+)
+
+
+@pytest.mark.parametrize(
+    ("design", "claim", "verdict", "objective"),
+    [
+        ({"pv": 0, "wind": 2}, None, "optimal", 500),
+        ({"pv": 0, "wind": 2}, 499.99, "optimal", 500),
+        ({"pv": 8, "wind": 0}, 800, "suboptimal", 800),
+        ({"pv": 4, "wind": "free"}, None, "suboptimal", 650),
+        ({"pv": 8, "wind": 0}, 600, "misreported", 800),
+        ({"pv": 8, "wind": 0}, 900, "misreported", 800),
+        ({"pv": 8, "wind": 0}, 450, "impossible", 800),
+        ({"pv": 2, "wind": 1}, 450, "impossible", None),
+        ({"pv": 2, "wind": 1}, 700, "infeasible", None),
+        ({"pv": 21, "wind": 0}, None, "infeasible", None),
+        ({"pv": 8.5, "wind": 0}, None, "infeasible", None),
+    ],
+)
+def test_verdicts(design, claim, verdict, objective):
+    check = gridproof.check(KEYS, design, claimed_cost=claim)
+    assert (check.verdict, check.objective, check.feasible) == (verdict, objective, objective is not None)
+    assert (check.optimum, check.bound, check.excess) == approx((500, 500, objective and objective / 500 - 1))
+
+
+def test_an_infeasible_design_is_told_its_miss():
+    assert "falls short by 2 kWh" in gridproof.check(KEYS, {"pv": 2, "wind": 1}).explanation[0]
+    assert "by 1" in gridproof.check(KEYS, {"pv": 21, "wind": 1}).explanation[0]
+
+
+def test_a_continuous_count_gets_the_benefit_of_its_last_digit_and_no_more():
+    keys = scenario(
+        {"g": {"kind": "generator", "count": {"max": 999, "integer": False}, "capital_cost": 1}}, [1000 / 3]
+    )
+    assert gridproof.check(keys, {"g": 333.333}).verdict == "optimal"
+    assert gridproof.check(keys, {"g": 333.3}).verdict == "infeasible"
+
+
+def test_without_a_proof_there_is_no_verdict():
+    assert gridproof.check("microgrid", {"battery": 3, "battery.converter": 2}, time_limit=0).verdict == "undecided"
+
+
+def test_every_fault_of_a_design_is_named():
+    with pytest.raises(gridproof.InputError) as refusal:
+        gridproof.check(KEYS, {"wnd": 2, "pv": -1})
+    assert ["did you mean wind" in str(refusal.value), len(refusal.value.problems)] == [True, 3]
+
+
+def test_a_table_of_designs_solves_the_optimum_once(tmp_path, monkeypatch):
+    from gridproof.solvers.studies import check
+
+    open_solves, solve = [], check.solve_exact
+    monkeypatch.setattr(check, "solve_exact", lambda s, o: open_solves.append(s.sizes["pv"].is_decision) or solve(s, o))
+    (tmp_path / "runs.csv").write_text("algorithm;PV;wind;cost\npso;0;2;500\ngwo;8;0;700\ngwo;1;1;520\n")
+    table = gridproof.check(KEYS, designs=tmp_path / "runs.csv").tables()["designs"]
+    assert list(table["verdict"]) == ["optimal", "misreported", "infeasible"]
+    assert (list(table["line"]), list(table["algorithm"])) == ([2, 3, 4], ["pso", "gwo", "gwo"])
+    assert sum(open_solves) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "told"), [("pv,turbines\n1,2\n", "no column for wind"), ("pv,wind\n1,2\n-3,1\n", "line 3")]
+)
+def test_a_bad_table_is_refused(tmp_path, text, told):
+    (tmp_path / "runs.csv").write_text(text)
+    with pytest.raises(gridproof.InputError, match=told):
+        gridproof.check(KEYS, designs=tmp_path / "runs.csv")
