@@ -97,6 +97,8 @@ class _Replay:
         self.through_converter(name, part, output)
         most = available(self.scenario, name, part, count) if isinstance(part, Renewable) else part.unit_size * count
         self.at_most(f"{name} gives more than it has", made, most)
+        if isinstance(part, Renewable) and not part.curtailable:
+            self.at_most(f"{name} is curtailed", most, made)
         if isinstance(part, HeatPump):
             self.net["electricity"] -= made / self.scenario.series(name, "cop")
         if isinstance(part, Chp):

@@ -10,6 +10,7 @@ import numpy as np
 from gridproof.data.arrays import Floats
 from gridproof.data.scenario import Scenario
 from gridproof.data.schema.components import FuelledUnit, Grid, Storage
+from gridproof.data.schema.renewables import Renewable
 from gridproof.data.schema.sizing import SizedComponent
 from gridproof.models.curves import price_curve, unit_curve
 from gridproof.models.envelope import Envelope
@@ -75,6 +76,7 @@ def stores_that_might_waste(scenario: Scenario) -> frozenset[str]:
     paid = {name for name in scenario.of_kind(SizedComponent) if scenario.series(name, "variable_cost").min() < 0}
     surplus_may_pay = (
         bool(paid)
+        or any(not source.curtailable for source in scenario.of_kind(Renewable).values())
         or any(scenario.series(name, "import_price").min() < 0 for name in scenario.of_kind(Grid))
         or any(
             unit.min_load > 0 or getattr(unit, "heat_ratio", 0) > 0 or unit_curve(unit) is not None

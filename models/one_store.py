@@ -21,6 +21,8 @@ def why_greedy_may_lose(scenario: Scenario) -> str | None:
             return f"{name} is a {part.kind}"
         if isinstance(part, SizedComponent) and scenario.series(name, "variable_cost").any():
             return f"{name} has a variable_cost"
+        if isinstance(part, Renewable) and not part.curtailable:
+            return f"{name} is not curtailable"
     for name, store in stores.items():
         if store.loss_applies_to == "whole" and store.loss_per_hour and store.min_level:
             return f"{name} must keep a reserve against its self-discharge"

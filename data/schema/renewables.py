@@ -1,4 +1,4 @@
-"""Components whose output follows the weather and may be curtailed."""
+"""Components whose output follows the weather."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -16,6 +16,9 @@ class Renewable(SizedComponent):
     """Loading a scenario turns each kind into a `profile`: its output per kW installed."""
 
     carrier: Carrier = Field("electricity", description="The bus that it feeds.")
+    curtailable: bool = Field(
+        True, description="If false, the bus takes all that the weather allows, and a converter must carry all of it."
+    )
 
 
 class Source(Renewable):

@@ -24,7 +24,7 @@ def add_output(block: Any, context: Context, name: str, part: SizedComponent) ->
 
 
 def add_renewable(block: Any, context: Context, name: str, source: Renewable) -> Terms:
-    """A source that may give anything up to what the weather allows.
+    """A source that gives anything up to what the weather allows, or exactly that if it is not curtailable.
 
     | Symbol | Attribute | Unit          |
     |--------|-----------|---------------|
@@ -35,7 +35,8 @@ def add_renewable(block: Any, context: Context, name: str, source: Renewable) ->
 
     @block.Constraint(context.horizon.steps)
     def within_weather(block: Any, t: int) -> Any:
-        return block.output[t] <= source.bus_efficiency * per_unit[t] * context.count[name]
+        offered = source.bus_efficiency * per_unit[t] * context.count[name]
+        return block.output[t] <= offered if source.curtailable else block.output[t] == offered
 
     return Terms({source.carrier: block.output.__getitem__}, cost)
 

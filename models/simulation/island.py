@@ -10,7 +10,7 @@ from gridproof.models.simulation.ports import ABSENT, GRID, RENEWABLE, SHED, STO
 def island_rows(ports: Ports) -> tuple[int, int, int] | None:
     """The ports of the store, the unit and the shedding, if `dispatch_island` gives what `dispatch` would."""
     rows = [ports.rows(kind) for kind in (STORE, UNIT, SHED)]
-    plain = not any(ports.fixed[key].any() for key in ("has_states", "period", "leak"))
+    plain = not any(ports.fixed[key].any() for key in ("has_states", "must_run", "period", "leak"))
     free = not ports.steps["price"][:, ports.rows(RENEWABLE)].any()
     if (
         len(ports.load) != 1

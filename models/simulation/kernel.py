@@ -6,34 +6,26 @@ that range.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
-from numba import njit
 
 from gridproof.data.arrays import Floats
 from gridproof.models.simulation.merit import LOWER_TO_ZERO, RAISE, RAISE_IF_ROOM, SELL, SKIP
 from gridproof.models.simulation.ports import ABSENT, GRID, RENEWABLE, SHED, STORE, UNIT, Records
+from gridproof.models.wakes.kernel import kernel
 
 # Planes of `work[plane, port, design]`. HELD is a store's level, a unit's number running or an allowance left.
-# BASE is a store's leak or a unit's least power.
+# BASE is a store's leak, or what scales another port's least power.
 PLANES = 9
 SCALE, CAP, BASE, COUNT, START, HELD, FLOW, LOW, HIGH = range(PLANES)
 # Rows of `totals[row, design]`: sums over the steps, in kW where they are not cost or kg per hour.
 TOTALS = 6
 COST, EMISSIONS, BREACH, SCRATCH, NET = range(5)  # NET is the first of two buses
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def compiled(function: Function) -> Function:
-    return cast(Function, njit(cache=True, error_model="numpy")(function))
-
-
-def uncounted(function: Function) -> Function:
-    """Compiled without reference counts: it cannot make an array, and a view of one costs nothing."""
-    return cast(Function, njit(cache=True, error_model="numpy", forceinline=True, _nrt=False)(function))
+compiled = kernel()
+# Without reference counts, a function cannot make an array, and a view of one costs nothing.
+uncounted = kernel(forceinline=True, _nrt=False)
 
 
 @uncounted
@@ -57,6 +49,8 @@ def size_up(ports: Records, counts: Floats, starts: Floats, work: Floats) -> Non
                 base, held = port.must_run * count * port.least, port.initially_on * count
                 if port.least and not port.must_run:  # only as many units as the converter can carry at minimum load
                     scale = min(count, np.floor(cap / port.least + 1e-12)) * port.unit
+            elif port.must_run:
+                base = scale
             work[SCALE, row, p], work[CAP, row, p], work[BASE, row, p] = scale, cap, base
             work[COUNT, row, p], work[START, row, p], work[HELD, row, p] = count, held, held
 
@@ -201,17 +195,13 @@ def _on_curve(port: Any, table: Floats, generated: float) -> float:
 
 
 @uncounted
-def _close_unit(port: Any, now: Any, table: Floats, row: int, work: Floats, totals: Floats, tolerance: float) -> None:
+def _close_unit(port: Any, now: Any, table: Floats, row: int, work: Floats, totals: Floats) -> None:
     flow, held, count, cost = work[FLOW, row], work[HELD, row], work[COUNT, row], totals[COST]
     must_run, running_cost, start_cost = port.must_run, port.running_cost, port.start_cost
     for p in range(len(flow)):
         running = count[p] if must_run else abs(_fewest_units(port, flow[p]))
         cost[p] += running_cost * running + start_cost * max(running - held[p], 0.0)
         held[p] = running
-    if must_run:
-        for p in range(len(flow)):
-            overload = flow[p] - work[HIGH, row, p]  # its minimum load is more than its converter carries
-            totals[BREACH, p] += overload if overload > tolerance else 0.0
     if port.curved:
         for p in range(len(flow)):
             if held[p]:
@@ -284,11 +274,15 @@ def dispatch(
                 for p in range(len(flow)):
                     cost[p] += flow[p] * (price if flow[p] > 0 else refund)
                     emissions[p] += intensity * max(flow[p], 0.0)
+            if port.must_run:
+                for p in range(len(flow)):
+                    overload = work[LOW, row, p] - work[HIGH, row, p]  # it must give more than its converter carries
+                    breach[p] += overload if overload > tolerance else 0.0
             if port.kind == STORE:
                 due = port.period > 0 and ((t + 1) % port.period == 0 or t == last)
                 _close_store(port, row, due, work, breach, tolerance * min(hours, 1.0))
             elif port.has_states:
-                _close_unit(port, now, tables[row], row, work, totals, tolerance)
+                _close_unit(port, now, tables[row], row, work, totals)
             elif port.allowance < np.inf:
                 for p in range(len(flow)):
                     held[p] -= abs(flow[p]) * hours

@@ -45,7 +45,7 @@ PORT = np.dtype(
         # Fuelled units
         ("least", "f8"),  # kW of one running unit
         ("has_states", "i8"),
-        ("must_run", "i8"),
+        ("must_run", "i8"),  # also a renewable that is not curtailable
         ("initially_on", "i8"),
         ("running_cost", "f8"),
         ("start_cost", "f8"),  # spread over one step, per hour
@@ -137,8 +137,8 @@ class Ports:
         if part.converter:
             self._set(row, converter_row=sizes.index(name + CONVERTER_SUFFIX), converter_unit=part.converter.unit_size)
         if isinstance(part, Renewable):
-            self._set(row, kind=RENEWABLE)
-            self._vary(row, most=series(name, "profile"))
+            self._set(row, kind=RENEWABLE, must_run=not part.curtailable)
+            self._vary(row, most=series(name, "profile"), least=0.0 if part.curtailable else series(name, "profile"))
         elif isinstance(part, HeatPump):
             self._set(row, coupled=True)
             self._vary(row, side=-1 / (series(name, "cop") * part.bus_efficiency))

@@ -29,7 +29,8 @@ def steered_rows(ports: Ports) -> list[int]:
         rows += ports.rows(STORE, bus)[0 if ports.rows(GRID, bus) else 1 :]
     if grids or ports.rows(UNIT):
         paid_to_buy, rationed = (price[:, grids] < 0).any(), (ports.fixed["allowance"][grids] < np.inf).any()
-        rows += [row for row in ports.rows(RENEWABLE) if paid_to_buy or rationed or price[:, row].max() > 0]
+        curtailable = [row for row in ports.rows(RENEWABLE) if not ports.fixed["must_run"][row]]
+        rows += [row for row in curtailable if paid_to_buy or rationed or price[:, row].max() > 0]
         rows += ports.rows(SHED)
     return sorted(rows)
 

@@ -1,4 +1,4 @@
-"""Numba's decorator as the layout kernels use it: cached, free of the interpreter lock, and keeping their types."""
+"""Numba's decorator as the layout and dispatch kernels use it: cached, free of the interpreter lock, and keeping their types."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

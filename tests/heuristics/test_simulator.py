@@ -91,11 +91,12 @@ def sample(problem, count, seed=0):
     return Evaluator(problem, Budget()).sample(np.random.default_rng(seed), count)
 
 
+@pytest.mark.parametrize("curtailable", [True, False])
 @pytest.mark.parametrize("encoding", ["rule", "setpoints"])
-def test_feasible_points_pass_the_audit_at_their_cost(encoding):
+def test_feasible_points_pass_the_audit_at_their_cost(encoding, curtailable):
     solved = 0
     for seed in range(150):
-        problem = SizingProblem(Draw(seed).system(), encoding)
+        problem = SizingProblem(load(Draw(seed).system(), {"components.pv.curtailable": curtailable}), encoding)
         points = sample(problem, 40)
         cost, violation = problem.evaluate(points)
         assert np.isfinite(cost).all() and (violation >= 0).all()
@@ -103,12 +104,13 @@ def test_feasible_points_pass_the_audit_at_their_cost(encoding):
             audit(problem.scenario, problem.plan(points[row]), cost[row])
             assert problem.evaluate(points[[row]])[0][0] == cost[row]  # alone or in company
         solved += (violation == 0).any()
-    assert solved > 75
+    assert solved > (75 if curtailable else 50)
 
 
+@pytest.mark.parametrize("curtailable", [True, False])
 @pytest.mark.parametrize("seed", range(12))
-def test_no_search_gets_below_the_proven_bound(seed):
-    system = Draw(seed, steps=3).system()
+def test_no_search_gets_below_the_proven_bound(seed, curtailable):
+    system = load(Draw(seed, steps=3).system(), {"components.pv.curtailable": curtailable})
     exact = solve_exact(system, Options(gap=1e-3, explain=False))
     for encoding in ("rule", "setpoints"):
         run = run_once(SizingProblem(system, encoding), ALGORITHMS["pso-cf"](), Budget(3000), seed)
