@@ -96,7 +96,9 @@ class LayoutContest(Contest):
             raise InputError(f"time limit is {options.time_limit}; a layout needs a finite number of seconds above 0")
         self.problem = self.farm = LayoutProblem(case, turbines)
         self.case, self.options = case, options
-        self.name, self.unit = case.name + ("" if turbines is None else f" ({turbines} turbines)"), case.unit
+        self.name, self.unit = case.name, case.unit
+        if self.farm.turbines != case.turbines:
+            self.name += f" ({self.farm.turbines} turbine{'s' * (self.farm.turbines > 1)})"
         keys = f"{case.model_dump_json(exclude_defaults=True)} {self.farm.turbines}"
         self.input_hash = hashlib.sha256(keys.encode()).hexdigest()
 
