@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gridproof.data.arrays import Floats
-from gridproof.data.assembly import Arrays
 from gridproof.data.errors import InputError
+from gridproof.data.horizon.assembly import Arrays
 from gridproof.data.outcome import RESULT_FORMAT, Outcome
 from gridproof.data.readers.column import read_column
 from gridproof.data.readers.datafile import BARE_COLUMN, DataFile, open_file
+from gridproof.data.readers.track import Clock
 from gridproof.data.scenario import Scenario, SeriesKey
 from gridproof.data.schema.series import SeriesTable
-from gridproof.data.track import Clock
 from gridproof.data.units import OUTPUT, find_unit, quantity_of
 from gridproof.data.zones import HOUR, offset_name
 

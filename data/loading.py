@@ -10,10 +10,11 @@ from typing import Any, get_args
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from gridproof.data.assembly import WEATHER, Arrays, Assembly, Problems, constant
 from gridproof.data.cases import case_path, case_paths
 from gridproof.data.changes import plain, with_changes
 from gridproof.data.errors import InputError
+from gridproof.data.horizon.assembly import WEATHER, Arrays, Assembly, Problems, constant
+from gridproof.data.horizon.sources import Reader
 from gridproof.data.rules import broken_rules, spec_notes
 from gridproof.data.scenario import Scenario, SeriesKey
 from gridproof.data.schema.base import Table
@@ -24,7 +25,6 @@ from gridproof.data.schema.series import Series, WeatherFile, series_keys
 from gridproof.data.schema.sizing import SizedComponent
 from gridproof.data.schema.system import Demand, ScenarioSpec
 from gridproof.data.schema.time import Time
-from gridproof.data.sources import Reader
 from gridproof.data.toml_file import read_toml
 from gridproof.data.zones import HOUR
 

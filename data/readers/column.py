@@ -8,9 +8,9 @@ from gridproof.data.arrays import Bools, Floats, Ints
 from gridproof.data.errors import InputError
 from gridproof.data.readers.cells import kind_of
 from gridproof.data.readers.datafile import DataFile, matching
-from gridproof.data.readers.grid import CLOCK_CHANGE_HINT, LEAP_DAY, Grid, month_days
+from gridproof.data.readers.time_grid import CLOCK_CHANGE_HINT, LEAP_DAY, TimeGrid, month_days
+from gridproof.data.readers.track import Clock, Fault, Track, typical_clock, year_step
 from gridproof.data.schema.series import FileKeys
-from gridproof.data.track import Clock, Fault, Track, typical_clock, year_step
 from gridproof.data.zones import DAY, HOUR, offset_name, to_utc
 
 NEGATIVE_SENTINELS = (-999.0, -999.9, -999.99, -9900.0, -9999.0, -9999.9, -99999.0, -999999.0)
@@ -67,7 +67,7 @@ def _cell_faults(file: DataFile, index: int, values: Floats) -> list[Fault]:
     return [fault for fault in faults if fault.at.size]
 
 
-def _duplicate_fix(file: DataFile, grid: Grid, first: int, second: int) -> str:
+def _duplicate_fix(file: DataFile, grid: TimeGrid, first: int, second: int) -> str:
     table = file.table
     pair = table.only(np.array([first, second]))
     for index, title in enumerate(table.header):
@@ -77,7 +77,7 @@ def _duplicate_fix(file: DataFile, grid: Grid, first: int, second: int) -> str:
     return f"{fix}; {CLOCK_CHANGE_HINT}" if grid.clock.zone is None and grid.clock.dated else fix
 
 
-def _gap(grid: Grid, at: Ints) -> Fault:
+def _gap(grid: TimeGrid, at: Ints) -> Fault:
     clock, fix = grid.clock, f"add the rows or {_FILL}"
     times = clock.start + at * (clock.step or 0)
     if clock.dated and (month_days(times // DAY) == LEAP_DAY).all():
@@ -87,7 +87,7 @@ def _gap(grid: Grid, at: Ints) -> Fault:
     return Fault(at, "rows are missing before this line", fix, True)
 
 
-def _on_grid(file: DataFile, grid: Grid, track: Track) -> Track:
+def _on_grid(file: DataFile, grid: TimeGrid, track: Track) -> Track:
     """The track with a value for each step in place of each row."""
     count, how, lines = int(grid.steps[-1]) + 1, file.keys.duplicates, file.table.lines
     by_row = track.values[grid.rows]

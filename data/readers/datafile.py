@@ -13,10 +13,10 @@ from gridproof.data.arrays import Bools
 from gridproof.data.errors import InputError
 from gridproof.data.readers.cells import bare, squeezed, to_ascii
 from gridproof.data.readers.formats import Format, read_pvgis_json, recognise
-from gridproof.data.readers.grid import Grid, find_grid
 from gridproof.data.readers.rows import Rows, read_content, split_text
 from gridproof.data.readers.stamps import TimeColumns, find_time_columns
 from gridproof.data.readers.table import TextTable, cut_table, filled_rows
+from gridproof.data.readers.time_grid import TimeGrid, find_grid
 from gridproof.data.schema.series import FileKeys
 from gridproof.data.units import find_unit, unit_in_title
 
@@ -65,7 +65,7 @@ class DataFile:
     keys: FileKeys
     site_zone: str | None
     notes: list[str]
-    _grids: dict[bool, Grid] = field(default_factory=dict)
+    _grids: dict[bool, TimeGrid] = field(default_factory=dict)
 
     @cached_property
     def time_columns(self) -> TimeColumns:
@@ -77,7 +77,7 @@ class DataFile:
         numbers = [index for index, kind in enumerate(kinds) if kind == "number" and index not in times]
         return [index for index in numbers if not _IDENTIFIER.fullmatch(bare(self.table.cells(index, 1)[0]))]
 
-    def grid(self, instants: bool = False) -> Grid | None:
+    def grid(self, instants: bool = False) -> TimeGrid | None:
         """Each row's place in time, if the table tells the time."""
         if self.time_columns and instants not in self._grids:
             self._grids[instants] = find_grid(

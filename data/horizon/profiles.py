@@ -7,12 +7,12 @@ import numpy as np
 
 from gridproof.data.arrays import Floats
 from gridproof.data.errors import InputError
-from gridproof.data.laid import Laid
+from gridproof.data.horizon.laid import Laid
+from gridproof.data.horizon.solar import on_the_panel
+from gridproof.data.horizon.timeline import Timeline
 from gridproof.data.output import hub_speed, pv_output, wind_output
 from gridproof.data.readers.formats import Site
 from gridproof.data.schema.renewables import Pv, Wind
-from gridproof.data.solar import on_the_panel
-from gridproof.data.timeline import Timeline
 from gridproof.data.zones import DAY, HOUR
 
 _SKY = ("ghi", "dni", "dhi")

@@ -13,9 +13,9 @@ from gridproof.data.readers.column import read_column, stated_clock
 from gridproof.data.readers.datafile import BARE_COLUMN, DataFile, open_file
 from gridproof.data.readers.table import read_table
 from gridproof.data.readers.text import locate
+from gridproof.data.readers.track import Clock, Track, typical_clock, year_step
 from gridproof.data.schema.series import FileKeys, SeriesTable, WeatherFile
 from gridproof.data.schema.time import Time
-from gridproof.data.track import Clock, Track, typical_clock, year_step
 from gridproof.data.units import find_unit, unit_in_title
 
 VALUE = "value"

@@ -6,9 +6,9 @@ import numpy as np
 
 from gridproof.data.arrays import Bools, Floats, Ints
 from gridproof.data.errors import InputError
-from gridproof.data.readers.grid import LEAP_DAY, month_days
-from gridproof.data.timeline import MAX_STEPS, Timeline, length_problem
-from gridproof.data.track import YEARS, Track
+from gridproof.data.horizon.timeline import MAX_STEPS, Timeline, length_problem
+from gridproof.data.readers.time_grid import LEAP_DAY, month_days
+from gridproof.data.readers.track import YEARS, Track
 from gridproof.data.zones import DAY, duration_name, label, offset_name
 
 _LAST_DAY, _STAND_INS = 1231, {LEAP_DAY: 228, 1231: 1230}

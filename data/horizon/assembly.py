@@ -9,15 +9,15 @@ import numpy as np
 
 from gridproof.data.arrays import Floats
 from gridproof.data.errors import InputError
-from gridproof.data.laid import Laid
-from gridproof.data.placement import place
-from gridproof.data.profiles import doubts, is_solar, pv_profile, shines_at_midnight, wind_profile
+from gridproof.data.horizon.laid import Laid
+from gridproof.data.horizon.placement import place
+from gridproof.data.horizon.profiles import doubts, is_solar, pv_profile, shines_at_midnight, wind_profile
+from gridproof.data.horizon.sources import Reader, Reading
+from gridproof.data.horizon.timeline import Timeline, find_timeline, subject
 from gridproof.data.scenario import SeriesKey
 from gridproof.data.schema.renewables import Pv, Renewable, Source, Wind
 from gridproof.data.schema.series import Series, SeriesTable, WeatherFile
 from gridproof.data.schema.time import Time
-from gridproof.data.sources import Reader, Reading
-from gridproof.data.timeline import Timeline, find_timeline, subject
 from gridproof.data.units import find_unit, quantity_of
 
 WEATHER = "weather"

@@ -6,10 +6,10 @@ import numpy as np
 
 from gridproof.data.arrays import Floats
 from gridproof.data.errors import InputError
-from gridproof.data.placement import Placement
+from gridproof.data.horizon.placement import Placement
+from gridproof.data.horizon.sources import VALUE, Reading
+from gridproof.data.readers.track import Clock, Fault, Track
 from gridproof.data.schema.series import SeriesTable
-from gridproof.data.sources import VALUE, Reading
-from gridproof.data.track import Clock, Fault, Track
 from gridproof.data.units import OUTPUT, Quantity, Unit, find_unit, unit_names
 from gridproof.data.zones import HOUR
 

@@ -12,8 +12,8 @@ from gridproof.data.readers.formats import Format
 from gridproof.data.readers.rows import MAX_ROWS
 from gridproof.data.readers.stamps import END_TITLE, TimeColumns, read_stamps
 from gridproof.data.readers.table import TextTable
+from gridproof.data.readers.track import Clock
 from gridproof.data.schema.series import FileKeys
-from gridproof.data.track import Clock
 from gridproof.data.zones import DAY, HOUR, duration_name, label, offset_at, offset_name, standard_offset, to_utc
 
 LEAP_DAY = 229
@@ -22,7 +22,7 @@ CLOCK_CHANGE_HINT = 'if the clocks changed, set time_zone, such as "Europe/Berli
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class TimeGrid:
     """Table row `rows[i]` gives step `steps[i]`. The steps are sorted; one that is absent is a gap."""
 
     clock: Clock
@@ -173,7 +173,7 @@ class _Timing:
             self.lengths = None if self.lengths is None else self.lengths[keep]
         return times, offset_at(zone, int(times.min())), zone
 
-    def grid(self, site_zone: str | None) -> Grid:
+    def grid(self, site_zone: str | None) -> TimeGrid:
         times, offset, zone = self._starts(self._zone(site_zone))
         step, path = self.step, self.table.path
         sample_at = None
@@ -208,7 +208,9 @@ class _Timing:
             self.notes.append(
                 'the times run from one step after midnight to midnight; if they end steps, set stamp = "end"'
             )
-        return Grid(replace(clock, local_zone=local_zone, sample_at=sample_at), rows, steps, spans, tuple(self.notes))
+        return TimeGrid(
+            replace(clock, local_zone=local_zone, sample_at=sample_at), rows, steps, spans, tuple(self.notes)
+        )
 
     def _looks_ended(self, start: int, count: int) -> bool:
         return self.step < DAY and start % DAY == self.step and count * self.step % DAY == 0
@@ -216,6 +218,6 @@ class _Timing:
 
 def find_grid(
     table: TextTable, columns: TimeColumns, form: Format, keys: FileKeys, site_zone: str | None, instants: bool
-) -> Grid:
+) -> TimeGrid:
     """Place each row in time. `instants` are readings at their stamps, as a meter's register gives."""
     return _Timing(table, columns, form, keys, instants).grid(site_zone)

@@ -7,8 +7,8 @@ import numpy as np
 
 from gridproof.data.errors import InputError
 from gridproof.data.readers.rows import MAX_ROWS
+from gridproof.data.readers.track import YEARS, Clock, Track, typical_clock, year_step
 from gridproof.data.schema.time import Time
-from gridproof.data.track import YEARS, Clock, Track, typical_clock, year_step
 from gridproof.data.zones import DAY, HOUR, duration_name, label, offset_at, offset_name, to_utc
 
 MAX_STEPS = MAX_ROWS

@@ -7,8 +7,8 @@ import numpy as np
 from gridproof.data.arrays import Floats
 from gridproof.data.errors import InputError
 from gridproof.data.readers.formats import Site
+from gridproof.data.readers.track import Clock
 from gridproof.data.schema.renewables import Pv
-from gridproof.data.track import Clock
 from gridproof.data.zones import DAY, HOUR, offset_name
 
 LONGEST_STEP = 3 * HOUR  # the sun's position means nothing over longer ones
