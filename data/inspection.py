@@ -133,7 +133,9 @@ def inspect_file(path: Path, keys: SeriesTable) -> Inspection:
             elif report := track.report(fault):  # a gap is in every column, and is told once
                 problems.setdefault((fault.what, fault.at.tobytes()), report)
     if others:
-        notes.append(f"{len(others)} more columns, such as {others[0]!r}, are shown if named by the key column")
+        notes.append(
+            f"{len(others)} more columns, such as {others[0]!r}, are not shown; see one with --key column=NAME"
+        )
     if file.form.name == BARE_COLUMN:
         notes.append("as weather, a bare column is read as HOMER reads it: a year of kW/m² or of m/s from 1 January")
     columns = [
@@ -193,7 +195,9 @@ def inspect_scenario(scenario: Scenario) -> Inspection:
             column = _column(name, origin, values, clock, "kW")
             columns.append(replace(column, unit=quantity.unit, total_unit="kWh per kW"))
         elif values.any() or origin != "number":
-            columns.append(_column(name, origin, values, clock, quantity.unit or None))
+            column = _column(name, origin, values, clock, quantity.unit or None)
+            # The sum of a limit or of a COP says nothing.
+            columns.append(column if key[0] == "demand" else replace(column, total=None, total_unit=None))
     return Inspection(
         str(scenario.path or scenario.name),
         "scenario",

@@ -69,15 +69,15 @@ def _case_files(case: Path) -> dict[str, bytes]:
     return files | {case.name: text.encode()}
 
 
-def init(name: str, folder: str | Path = ".") -> Path:
+def init(case: str, folder: str | Path = ".") -> Path:
     """Copy a bundled case and its data files into a folder, and return the copy's path. Nothing is overwritten."""
-    case = case_path(name)
-    if case is None:
+    original = case_path(case)
+    if original is None:
         from gridproof.data.schema.messages import suggest
 
-        raise InputError(f"{name}: is not a bundled case; {suggest(name, case_paths())}")
-    files = {Path(folder) / file: content for file, content in _case_files(case).items()}
-    copy = Path(folder) / case.name
+        raise InputError(f"{case}: is not a bundled case; {suggest(case, case_paths())}")
+    files = {Path(folder) / file: content for file, content in _case_files(original).items()}
+    copy = Path(folder) / original.name
     present = [path for path in files if os.path.lexists(path)]
     # Cases may share a data file, so one that is already there unchanged is no obstacle.
     taken = [path for path in present if path == copy or not path.is_file() or path.read_bytes() != files[path]]

@@ -47,7 +47,7 @@ def check(
     table file of them, and the claim is a yield.
     """
     if (design is None) == (designs is None):
-        raise InputError("give either one design, such as pv=3,wind=2, or a file of designs")
+        raise InputError("give either --design, as in --design pv=3,wind=2, or a table file with --designs")
     if is_layout(scenario):
         from gridproof.data.layout import load_layout
         from gridproof.solvers.layout.checking import check_layout
@@ -63,7 +63,9 @@ def check(
                 raise InputError(f"{designs}: each design has its own claim; put them in a column named claimed_cost")
             return check_designs(loaded, read_designs(loaded, Path(designs)), options, progress)
         if not isinstance(design, Mapping):
-            raise InputError(f"design: {design!r} is not a set of counts; write it as pv=3,wind=2")
+            raise InputError(
+                f"design: {design!r} is not a set of counts; write it as pv=3,wind=2, or give a file with --designs"
+            )
         return check_design(loaded, design, claimed_cost, options)
 
 

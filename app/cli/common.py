@@ -6,13 +6,13 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from rich.console import Console
 
-if TYPE_CHECKING:
-    from gridproof.data.outcome import Outcome
+from gridproof.data.outcome import RESULT_FORMAT, Outcome
+from gridproof.numerals import number as number
 
 # Markup is off so that names from a scenario print as they are.
 console = Console(markup=False, highlight=False, emoji=False)
@@ -20,12 +20,20 @@ errors = Console(markup=False, highlight=False, emoji=False, stderr=True, soft_w
 
 ScenarioArgument = Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled case.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-OutOption = Annotated[Path | None, typer.Option(help="Write JSON, CSV, figures and report.html to this folder.")]
-GapOption = Annotated[float, typer.Option(help="Stop once (objective − bound) / |objective| is this small.")]
-TimeLimitOption = Annotated[float | None, typer.Option(help="Seconds after which to return the best so far.")]
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="<dir>", help="Write JSON, CSV, figures and report.html to this folder.")
+]
+GapOption = Annotated[
+    float, typer.Option(metavar="<share>", help="Stop once the cost is within this share of the bound.")
+]
+TimeLimitOption = Annotated[
+    float | None, typer.Option(metavar="<seconds>", help="Seconds after which to return the best so far.")
+]
 SeedOption = Annotated[int, typer.Option(help="Seed of the random numbers.")]
 WorkersOption = Annotated[int | None, typer.Option(help="Processes to use.", show_default="all cores")]
-SchedulerOption = Annotated[str | None, typer.Option(help="Address of a Dask scheduler to send the work to.")]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="<address>", help="Address of a Dask scheduler to send the work to.")
+]
 
 
 def check_out(out: Path | None) -> None:
@@ -52,13 +60,13 @@ def emit(outcome: Outcome, show: Callable[[], None], as_json: bool, out: Path | 
         errors.print(f"Wrote {out / 'report.html'} and the files beside it.")
 
 
-def number(value: float | None) -> str:
-    """A quantity for people: thousands grouped, and about six significant digits or two decimals."""
-    if value is None:
-        return "-"
-    if float(value).is_integer():
-        return f"{value:,.0f}"
-    return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.6g}"
+def print_heading(text: str) -> None:
+    console.print(text, style="bold", soft_wrap=True)
+
+
+def print_json(command: str, **fields: object) -> None:
+    """The JSON object of a command that has no result to save."""
+    print(json.dumps({"format": RESULT_FORMAT, "command": command, **fields}))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:

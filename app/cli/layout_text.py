@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from gridproof.cli.common import console, print_notes, print_table
+from gridproof.cli.common import console, print_heading, print_notes, print_table
 
 if TYPE_CHECKING:
     from gridproof.solvers.layout.result import CandidateSet, LayoutCheck, LayoutResult, ScoredLayout
@@ -34,7 +34,7 @@ def _show_candidates(proven: CandidateSet, unit: str) -> None:
 
 
 def show_layout(result: LayoutResult) -> None:
-    console.print(result.name, soft_wrap=True)
+    print_heading(result.name)
     _line("Turbines", str(result.turbines))
     _line(
         "Status",
@@ -56,7 +56,7 @@ def show_layout(result: LayoutResult) -> None:
 def show_check(result: LayoutCheck) -> None:
     from gridproof.solvers.layout.checking import describe_violation
 
-    console.print(result.name, soft_wrap=True)
+    print_heading(result.name)
     _line("Turbines", str(result.turbines))
     _line("Verdict", f"{result.verdict}: {result.reason}")
     _show_yield(result)

@@ -2,8 +2,8 @@
 
 import importlib
 import io
+import logging
 import os
-import pkgutil
 import sys
 import threading
 from typing import Annotated
@@ -11,12 +11,16 @@ from typing import Annotated
 import typer
 
 import gridproof
-from gridproof.cli import commands
 from gridproof.cli.common import errors
 from gridproof.data.errors import AuditError, InputError
 
 BAD_INPUT = 2
 DEFECT = 3
+# Each is a function of its name in the module of its name. The help lists them in this order.
+COMMANDS = (
+    *("solve", "check", "compare", "pareto", "npv", "sweep", "layout"),
+    *("cases", "init", "inspect", "export", "papers", "forecast"),
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -35,10 +39,17 @@ def _options(
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
     app.callback()(_options)
-    for module in pkgutil.iter_modules(commands.__path__):
-        app.command(module.name)(getattr(importlib.import_module(f"{commands.__name__}.{module.name}"), module.name))
+    for name in COMMANDS:
+        command = getattr(importlib.import_module(f"gridproof.cli.commands.{name}"), name)
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return app
 
 
@@ -46,6 +57,7 @@ def _run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Persian name must not crash a Windows console
+    logging.basicConfig(format="%(name)s: %(message)s")  # or Pyomo warns on standard output, ahead of the JSON
     try:
         build_app()(prog_name="gridproof")
     except InputError as error:

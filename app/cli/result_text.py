@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from gridproof.cli.common import console, errors, number, print_notes, print_table
+from gridproof.cli.common import console, errors, print_heading, print_notes, print_table
+from gridproof.numerals import counted, money, number, percent
 
 if TYPE_CHECKING:
     from gridproof.solvers.result import Result
@@ -19,28 +20,25 @@ _HEADLINES = {
 }
 
 
-def percent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.3g}%"
-
-
 def show_result(result: Result) -> None:
-    console.print(f"{result.name}: {_HEADLINES[result.status]}", style="bold", soft_wrap=True)
+    print_heading(f"{result.name}: {_HEADLINES[result.status]}")
     for reason in result.explanation:
-        console.print(f"  {reason}")
+        console.print(f"  {reason}", soft_wrap=True)
     if result.objective is not None:
-        console.print(f"Cost   {number(result.objective)} a year")
-        console.print(f"Bound  {number(result.bound)} (gap {percent(result.gap)})\n")
+        console.print(f"Cost   {money(result.objective)} a year")
+        console.print(f"Bound  {money(result.bound)} (gap {percent(result.gap)})\n")
         _show_design(result)
         unserved = ", ".join(f"{percent(share)} of {carrier}" for carrier, share in result.lpsp.items())
         console.print(
-            f"\nNet present cost {number(result.net_present_cost)}; {number(result.cost_per_kwh)} per kWh served"
+            f"\nNet present cost {money(result.net_present_cost)}; {number(result.cost_per_kwh, 4)} per kWh served"
         )
         console.print(f"Unserved {unserved or 'nothing'}")
         console.print(f"Curtailed {number(result.curtailment)} kWh and emitted {number(result.emissions)} kg a year")
     elif result.bound is not None:
-        console.print(f"No design can cost less than {number(result.bound)} a year.")
-    audited = ", audited" if result.objective is not None else ""
-    console.print(f"Method {result.method}, {result.steps:,} steps, {result.seconds['solve']:.2f} s{audited}")
+        console.print(f"No design can cost less than {money(result.bound)} a year.")
+    facts = [f"{counted(result.steps, 'time step')} in {result.seconds['solve']:.2f} s"]
+    facts += [f"method {result.method}"] * bool(result.method) + ["audited"] * (result.objective is not None)
+    console.print(", ".join(facts))
     print_notes(result.notes)
 
 
@@ -51,7 +49,7 @@ def _show_design(result: Result) -> None:
         if count is not None:
             capacity = f"{number(count * result.components[name]['unit_size'])} {result.components[name]['unit']}"
         rows.append(
-            (name, "" if count is None else number(count), capacity, number(sum(result.costs.get(name, {}).values())))
+            (name, "" if count is None else number(count), capacity, money(sum(result.costs.get(name, {}).values())))
         )
     print_table(("Component", "Count", "Capacity", "Cost a year"), rows)
 
@@ -70,7 +68,7 @@ def closing_bounds() -> Iterator[Callable[[float | None, float | None], None]]:
         if now - shown >= (0.2 if status else 10):
             shown = now
             gap = (objective - bound) / abs(objective) if objective and bound is not None else None
-            line = f"{now - began:.0f} s: best {number(objective)}, bound {number(bound)}, gap {percent(gap)}"
+            line = f"{now - began:.0f} s: best {money(objective)}, bound {money(bound)}, gap {percent(gap)}"
             if status:
                 status.update(f"{line}. Ctrl-C returns the best so far.")
                 status.start()

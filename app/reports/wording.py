@@ -1,11 +1,9 @@
 """Numbers and statuses as people read them."""
 
-import math
 import re
-from collections.abc import Iterable, Mapping
-from numbers import Real
 from typing import Any
 
+from gridproof import numerals
 from gridproof.reports.page import Badge
 
 MISSING = "–"
@@ -25,23 +23,12 @@ def printable(text: str) -> str:
     return _UNWRITABLE.sub(" ", text)
 
 
+def _typeset(text: str) -> str:
+    return MISSING if text == numerals.MISSING else re.sub("^-", "−", text)
+
+
 def number(value: Any, digits: int = 6) -> str:
-    """Thousands grouped, with two decimals on a large quantity. What is not a number is shown as it is."""
-    if value is None:
-        return MISSING
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if not isinstance(value, Real):
-        return str(value)
-    amount = float(value) + 0.0
-    if math.isnan(amount):
-        return MISSING
-    large = min(1000, 10**digits - 1)
-    if abs(amount) >= 1e15 or (abs(amount) < large and not amount.is_integer()):
-        text = f"{amount:,.{digits}g}"
-    else:
-        text = f"{amount:,.{0 if amount.is_integer() or digits < 6 else 2}f}"
-    return re.sub("^-", "−", text)
+    return value if isinstance(value, str) else _typeset(numerals.number(value, digits))
 
 
 def rounded(value: Any) -> str:
@@ -50,27 +37,16 @@ def rounded(value: Any) -> str:
 
 
 def money(value: float | None) -> str:
-    """Two decimals, so that a column lines up."""
-    if value is None or 0 < abs(value) < 1:
-        return rounded(value)
-    return f"{value + 0.0:,.2f}".replace("-", "−")
+    return _typeset(numerals.money(value))
 
 
 def percent(share: float | None, missing: str = MISSING) -> str:
-    if share is None:
-        return missing
-    if 1e-12 <= abs(share) < 1e-6:
-        return f"{100 * share:.{1 - math.floor(math.log10(abs(100 * share)))}f}".rstrip("0") + "%"
-    return f"{number(0 if abs(share) < 1e-12 else 100 * share, 3)}%"
+    return missing if share is None else _typeset(numerals.percent(share))
 
 
 def within(gap: float | None) -> str:
     """What qualifies the word "proven" where a loose gap was asked for."""
     return f" within {percent(gap)}" if gap and gap > DEFAULT_GAP else ""
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def sentence(text: str) -> str:
@@ -83,10 +59,3 @@ def verdict(word: str) -> Badge:
     if word in ("infeasible", "impossible", "misreported", "refuted", "no_solution"):
         return Badge(label, "bad")
     return Badge(label, "good" if word in ("optimal", "confirmed") else "open")
-
-
-def varying(designs: Iterable[Mapping[str, Any]]) -> list[str]:
-    """The counts that differ between designs."""
-    known = [design for design in designs if design]
-    names = dict.fromkeys(name for design in known for name in design)
-    return [name for name in names if len({design.get(name) for design in known}) > 1]

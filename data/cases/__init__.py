@@ -3,11 +3,13 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
+STARTERS = ("demo", "microgrid", "chp-island")
 
 
 def case_paths() -> dict[str, Path]:
-    """Each case's file by its name, in alphabetical order."""
-    return dict(sorted((path.stem, path) for path in FOLDER.rglob("*.toml")))
+    """Each case's file by its name: the starters, then the others in alphabetical order."""
+    paths = dict(sorted((path.stem, path) for path in FOLDER.rglob("*.toml")))
+    return {name: paths[name] for name in STARTERS} | paths
 
 
 def case_path(name: str) -> Path | None:

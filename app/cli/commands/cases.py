@@ -1,9 +1,5 @@
-"""`gridproof cases`."""
-
-import json
-
-from gridproof.cli.common import JsonOption, console, print_table
-from gridproof.data.outcome import RESULT_FORMAT
+from gridproof.cli.common import JsonOption, console, print_heading, print_json
+from gridproof.data.cases import STARTERS
 
 
 def cases(as_json: JsonOption = False) -> None:
@@ -12,7 +8,19 @@ def cases(as_json: JsonOption = False) -> None:
 
     found = inputs.cases()
     if as_json:
-        print(json.dumps({"format": RESULT_FORMAT, "command": "cases", "cases": found}))
+        print_json("cases", cases=found)
         return
-    print_table(("Case", "Command", "Title"), ([case["name"], case["command"], case["title"]] for case in found), 3)
-    console.print("\nRun one with `gridproof COMMAND CASE`, or copy it to edit with `gridproof init CASE`.")
+    groups = {
+        "To start from: gridproof solve CASE": [case for case in found if case["name"] in STARTERS],
+        "Wind farms: gridproof layout CASE": [case for case in found if case["command"] == "layout"],
+        "From the papers: gridproof solve CASE": [
+            case for case in found if case["command"] == "solve" and case["name"] not in STARTERS
+        ],
+    }
+    width = max(len(case["name"]) for case in found)
+    for heading, group in groups.items():
+        print_heading(heading)
+        for case in group:
+            console.print(f"  {case['name']:<{width}}  {case['title']}", soft_wrap=True)
+        console.print()
+    console.print("Copy one to edit: gridproof init CASE")

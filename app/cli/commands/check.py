@@ -9,8 +9,10 @@ from gridproof.cli import common
 def check(
     scenario: common.ScenarioArgument,
     design: Annotated[
-        str | None,
-        typer.Option(help="Counts, as in pv=3,wind=2; NAME=free lets the solver choose. Layouts: x1=,y1=,..."),
+        list[str] | None,
+        typer.Option(
+            metavar="<counts>", help="Counts, as in pv=3,wind=2; NAME=free lets the solver choose. Layouts: x1=,y1=,..."
+        ),
     ] = None,
     claimed_cost: Annotated[float | None, typer.Option(help="The cost a year, or a layout's yield, to test.")] = None,
     designs: Annotated[Path | None, typer.Option(help="A table with one design a row, or a layout's x and y.")] = None,
@@ -19,14 +21,14 @@ def check(
     out: common.OutOption = None,
     as_json: common.JsonOption = False,
 ) -> None:
-    """Judge a design, and the cost claimed for it, against the optimum."""
+    """Judge a design and its claimed cost against the optimum."""
     from gridproof.api import studies
     from gridproof.cli import layout_text, study_text
     from gridproof.cli.values import parse_design
     from gridproof.solvers.studies.check import Check, CheckTable
 
     common.check_out(out)
-    counts = design if design is None or "=" not in design else parse_design(design)
+    counts = None if design is None else parse_design(",".join(design))
     with common.progress_bar("Checking") as progress:
         result = studies.check(
             scenario,

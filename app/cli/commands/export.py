@@ -1,10 +1,9 @@
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gridproof.cli.common import JsonOption, ScenarioArgument, console, print_notes
+from gridproof.cli.common import JsonOption, ScenarioArgument, console, print_json, print_notes
 
 
 def export(
@@ -15,11 +14,10 @@ def export(
 ) -> None:
     """Write the model to a file for another solver."""
     from gridproof.api import exact
-    from gridproof.data.outcome import RESULT_FORMAT
 
     notes = exact.export(scenario, path, nonlinear=nonlinear)
     if as_json:
-        print(json.dumps({"format": RESULT_FORMAT, "command": "export", "path": str(path), "notes": notes}))
+        print_json("export", path=str(path), notes=notes)
     else:
         console.print(f"Wrote {path}", soft_wrap=True)
         print_notes(notes)

@@ -1,27 +1,26 @@
-"""`gridproof init`."""
-
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gridproof.cli.common import JsonOption, console
-from gridproof.data.outcome import RESULT_FORMAT
+from gridproof.cli.common import JsonOption, console, print_json
 
 
 def init(
-    name: Annotated[str, typer.Argument(help="A bundled case, as `gridproof cases` lists them.")],
+    case: Annotated[str, typer.Argument(help="A bundled case, such as demo. `gridproof cases` lists them.")],
     folder: Annotated[Path, typer.Argument(help="Where to put the copy.")] = Path(),
     as_json: JsonOption = False,
 ) -> None:
-    """Copy a bundled case and its data files, to edit as your own. Nothing is overwritten."""
+    """Copy a bundled case to edit as your own.
+
+    Its data files come with it. Nothing is overwritten.
+    """
     from gridproof.api import inputs
 
-    copy = inputs.init(name, folder)
+    copy = inputs.init(case, folder)
     if as_json:
-        print(json.dumps({"format": RESULT_FORMAT, "command": "init", "path": str(copy)}))
+        print_json("init", path=str(copy))
         return
-    command = next(case["command"] for case in inputs.cases() if case["name"] == name)
+    command = next(known["command"] for known in inputs.cases() if known["name"] == case)
     argument = f'"{copy}"' if " " in str(copy) else copy
     console.print(f"Wrote {copy}. Edit it, then run: gridproof {command} {argument}", soft_wrap=True)

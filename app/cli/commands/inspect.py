@@ -1,5 +1,3 @@
-"""`gridproof inspect`."""
-
 from __future__ import annotations
 
 import tomllib
@@ -7,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gridproof.cli.common import JsonOption, console, emit, number, print_notes, print_table
+from gridproof.cli.common import JsonOption, console, emit, print_notes, print_table
 from gridproof.data.errors import InputError
+from gridproof.numerals import number
 
 if TYPE_CHECKING:
     from gridproof.data.inspection import Inspection
@@ -39,10 +38,7 @@ def _show(found: Inspection) -> None:
         [
             column.name + f" ({column.missing:,} missing)" * bool(column.missing),
             column.unit or "",
-            *(
-                number(value if value is None else float(f"{value:.4g}"))
-                for value in (column.min, column.mean, column.max)
-            ),
+            *(number(value, 4) for value in (column.min, column.mean, column.max)),
             column.peak_at or "-",
             f"{number(column.total)} {column.total_unit or ''}".strip(),
         ]
@@ -60,11 +56,17 @@ def _show(found: Inspection) -> None:
 def inspect(
     source: Annotated[str, typer.Argument(help="A data file, a scenario file, or the name of a bundled case.")],
     key: Annotated[
-        list[str] | None, typer.Option(help="A series key to read the file with, such as date_order=dmy. Repeatable.")
+        list[str] | None,
+        typer.Option(
+            metavar="<key=value>", help="A series key to read the file with, such as date_order=dmy. Repeatable."
+        ),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show what is understood of a data file or a scenario: columns, units, time zone, step, totals and peaks."""
+    """Show what is understood of a data file or a scenario.
+
+    That is its columns, units, time zone, step, totals and peaks.
+    """
     from gridproof.api import inputs
 
     found = inputs.inspect(source, keys=dict(map(_parse_key, key or ())))

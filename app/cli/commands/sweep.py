@@ -11,7 +11,10 @@ def sweep(
     scenario: common.ScenarioArgument,
     vary: Annotated[
         list[str],
-        typer.Option(help="KEY=1,2,5 or KEY=FIRST:LAST:COUNT, as in battery.capital_cost=200:400:5. Repeatable."),
+        typer.Option(
+            metavar="<key=values>",
+            help="KEY=1,2,5 or KEY=FIRST:LAST:COUNT, as in battery.capital_cost=200:400:5. Repeatable.",
+        ),
     ],
     gap: common.GapOption = 1e-6,
     time_limit: common.TimeLimitOption = None,

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gridproof.numerals import counted, varying
 from gridproof.reports.figures.canvas import Canvas, name_rows
 from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE, VERMILION
 from gridproof.reports.figures.shared import MOST_DOTS, bar_labels
 from gridproof.reports.page import Cell, Chart, Fact, Page, Table
 from gridproof.reports.pages import solve
-from gridproof.reports.wording import COST_AXIS, counted, money, number, percent, rounded, varying, verdict, within
+from gridproof.reports.wording import COST_AXIS, money, number, percent, rounded, verdict, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.result import Result

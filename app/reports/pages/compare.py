@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from gridproof.numerals import counted
 from gridproof.reports.figures import runs
 from gridproof.reports.page import Badge, Chart, Fact, Page, Table
-from gridproof.reports.wording import MISSING, STATUSES, counted, money, number, percent, rounded, within
+from gridproof.reports.wording import MISSING, STATUSES, money, number, percent, rounded, within
 
 if TYPE_CHECKING:
     from gridproof.benchmarks.comparison.result import Comparison

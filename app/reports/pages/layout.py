@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from gridproof.numerals import counted
 from gridproof.reports.figures import farm
 from gridproof.reports.page import Chart, Fact, Page, Table
-from gridproof.reports.wording import STATUSES, counted, money, number, percent, rounded, sentence, verdict
+from gridproof.reports.wording import STATUSES, money, number, percent, rounded, sentence, verdict
 
 if TYPE_CHECKING:
     from gridproof.solvers.layout.result import LayoutCheck, LayoutResult, ScoredLayout

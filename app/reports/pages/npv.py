@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.colors import CenteredNorm
 
+from gridproof.numerals import counted
 from gridproof.reports.figures.canvas import Canvas
 from gridproof.reports.figures.palette import QUIET
 from gridproof.reports.figures.shared import cell_mark, heat_map, marks_caption, solved_line
 from gridproof.reports.figures.solving import draw_costs
 from gridproof.reports.page import Badge, Cell, Chart, Fact, Page, Table
 from gridproof.reports.pages import solve
-from gridproof.reports.wording import counted, money, number, rounded, verdict, within
+from gridproof.reports.wording import money, number, rounded, verdict, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.studies.npv import StorageValue

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gridproof.numerals import counted
 from gridproof.reports.figures.canvas import Canvas, name_rows
 from gridproof.reports.figures.palette import BLUE, FAINT, INK, VERMILION
 from gridproof.reports.page import Cell, Chart, Fact, Noted, Page, Table
-from gridproof.reports.wording import counted, number, sentence, verdict
+from gridproof.reports.wording import number, sentence, verdict
 
 if TYPE_CHECKING:
     from gridproof.benchmarks.papers.claim import Claim

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.artist import Artist
 
+from gridproof.numerals import counted, varying
 from gridproof.reports.figures.canvas import Canvas
 from gridproof.reports.figures.palette import BLUE, GREY, INK, ORANGE
 from gridproof.reports.figures.shared import MOST_PANELS, draw_counts
 from gridproof.reports.page import Badge, Chart, Fact, Page, Table
-from gridproof.reports.wording import COST_AXIS, counted, money, number, percent, rounded, varying, within
+from gridproof.reports.wording import COST_AXIS, money, number, percent, rounded, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.studies.pareto import Front, Point

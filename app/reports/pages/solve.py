@@ -5,10 +5,11 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+from gridproof.numerals import counted
 from gridproof.reports.figures.dispatch import MOST_STORES, Operation
 from gridproof.reports.figures.solving import draw_bounds, draw_costs
 from gridproof.reports.page import Chart, Fact, Page, Table
-from gridproof.reports.wording import STATUSES, counted, money, number, percent, rounded, within
+from gridproof.reports.wording import STATUSES, money, number, percent, rounded, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.result import Result

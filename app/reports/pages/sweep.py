@@ -10,22 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gridproof.numerals import counted, varying
 from gridproof.reports.figures import shared
 from gridproof.reports.figures.canvas import Canvas, shorten
 from gridproof.reports.figures.palette import BLUE, line_style, tint
 from gridproof.reports.page import Badge, Cell, Chart, Fact, Page, Table
-from gridproof.reports.wording import (
-    COST_AXIS,
-    STATUSES,
-    counted,
-    money,
-    number,
-    percent,
-    rounded,
-    varying,
-    verdict,
-    within,
-)
+from gridproof.reports.wording import COST_AXIS, STATUSES, money, number, percent, rounded, verdict, within
 
 if TYPE_CHECKING:
     from gridproof.solvers.studies.sweep import Sweep
