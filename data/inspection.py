@@ -13,7 +13,7 @@ from gridproof.data.errors import InputError
 from gridproof.data.horizon.assembly import Arrays
 from gridproof.data.outcome import RESULT_FORMAT, Outcome
 from gridproof.data.readers.column import read_column
-from gridproof.data.readers.datafile import BARE_COLUMN, DataFile, open_file
+from gridproof.data.readers.datafile import BARE_COLUMN, WEATHER_ROLES, DataFile, open_file
 from gridproof.data.readers.track import Clock
 from gridproof.data.scenario import Scenario, SeriesKey
 from gridproof.data.schema.series import SeriesTable
@@ -119,7 +119,7 @@ def inspect_file(path: Path, keys: SeriesTable) -> Inspection:
     indexes = file.value_columns if keys.column is None and file.value_columns else [file.column(keys.column, None)]
     others = []
     if file.form.name in ("EPW", "TMY3") and keys.column is None:  # dozens of columns, most of them flags
-        used = {file.role(role) for role in ("ghi", "dni", "dhi", "temperature", "speed")}
+        used = set(map(file.role, WEATHER_ROLES))
         others = [file.table.header[index] for index in indexes if index not in used]
         indexes = [index for index in indexes if index in used] or indexes
     tracks = [read_column(file, index, keys.cumulative) for index in indexes]
@@ -199,7 +199,7 @@ def inspect_scenario(scenario: Scenario) -> Inspection:
             # The sum of a limit or of a COP says nothing.
             columns.append(column if key[0] == "demand" else replace(column, total=None, total_unit=None))
     return Inspection(
-        str(scenario.path or scenario.name),
+        scenario.source,
         "scenario",
         scenario.steps,
         scenario.step_hours,

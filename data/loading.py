@@ -171,7 +171,7 @@ def _shaping(spec: ScenarioSpec, given: Given) -> list[Any]:
 
 def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     old, kept = scenario.spec, scenario.arrays
-    name = str(scenario.path or "scenario")
+    name = scenario.source
     reader = Reader(scenario.path.parent if scenario.path else Path.cwd(), old.time)
     if isinstance(kept, Arrays):
         reader.folder, reader.earlier = kept.folder, kept.sources

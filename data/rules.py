@@ -36,6 +36,8 @@ def spec_notes(spec: ScenarioSpec) -> Iterator[str]:
                 "set max_unserved = 1 to let the price alone decide"
             )
     for name, part in spec.components.items():
+        if isinstance(part, Grid) and part.export_price != 0 and "export_limit" not in part.model_fields_set:
+            yield f"components.{name}: export_price has no effect while export_limit is 0; set it in kW to sell"
         if isinstance(part, Chp) and part.heat_ratio > 0 and "heat" not in spec.demand:
             yield (
                 f"components.{name}: its heat has nowhere to go, so it cannot run; "

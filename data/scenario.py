@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridproof.data.arrays import Floats
+from gridproof.data.cases import case_path
 from gridproof.data.schema.base import CARRIERS, Carrier
 from gridproof.data.schema.components import Chp, Equipment, HeatPump
 from gridproof.data.schema.sizing import CountRange, Sizing
@@ -50,6 +51,13 @@ class Scenario:
     @property
     def name(self) -> str:
         return self.spec.name or (self.path.stem if self.path else "scenario")
+
+    @property
+    def source(self) -> str:
+        """What a message calls the scenario: its file, or a bundled case's name."""
+        if self.path is None:
+            return self.name
+        return self.path.stem if self.path == case_path(self.path.stem) else str(self.path)
 
     @cached_property
     def sizes(self) -> dict[str, Sizing]:

@@ -38,14 +38,19 @@ _ROLES = {
     "plane_beam": (r"gb\(i\)", "irradiance_direct"),
     "plane_sky": (r"gd\(i\)", "irradiance_diffuse"),
     "plane_ground": (r"gr\(i\)",),
-    "temperature": ("temp_air", "t2m", r"dry.bulb", r"(ambient.|air.)?temp(erature)?", "tdry", "tamb"),
+    "temperature": ("temp_air", "t2m", r"dry.bulb(.temperature)?", r"(ambient.|air.)?temp(erature)?", "tdry", "tamb"),
     "speed": ("ws50m", "ws10m", r"wind.?speed", "wspd", "wind", "ws2m"),
     "output": ("ac system output", "electricity", "p"),
     "price": (r"day.ahead.*price",),
     "volume": ("volume",),
 }
+WEATHER_ROLES = ("ghi", "dni", "dhi", "temperature", "speed")
 _IDENTIFIER = re.compile(r"\d{14,}")  # a meter's number
 _UNIT_TITLES = ("unit", "units", "uom", "eenheid", "einheit", "unité", "واحد")
+
+
+def _is_titled(title: str, pattern: str) -> bool:
+    return bool(re.fullmatch(rf"(?:{pattern})(?:\s*[(\[].*[)\]]|_w_?m2|_m_?s|_c)?", title, re.IGNORECASE))
 
 
 def matching(table: TextTable, where: Mapping[str, str]) -> Bools:
@@ -91,12 +96,21 @@ class DataFile:
             return None
         for pattern in _ROLES[name]:
             for index, title in enumerate(self.table.header):
-                if re.fullmatch(rf"(?:{pattern})(?:\s*[(\[].*[)\]]|_w_?m2|_m_?s|_c)?", title, re.IGNORECASE):
+                if _is_titled(title, pattern):
                     return index
         return None
 
+    def _epw_column(self, name: str) -> int | None:
+        """An EPW has no titles, so its main columns also answer to their usual names."""
+        if self.form.name != "EPW" or self.table.has(name) or "illum" in name.casefold():
+            return None
+        roles = (role for role in WEATHER_ROLES if any(_is_titled(name, pattern) for pattern in _ROLES[role]))
+        return next(map(self.role, roles), None)
+
     def column(self, name: str | int | None, role: str | None) -> int:
         """The column with this title or number from 1, else the one for the role, else the only one."""
+        if isinstance(name, str) and (index := self._epw_column(name)) is not None:
+            return index
         if name is not None:
             numbered = isinstance(name, int) and str(name) not in self.table.header
             return self.table.index(int(name) - 1 if numbered else str(name))

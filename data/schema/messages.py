@@ -25,11 +25,26 @@ _BOUNDS = {
     "less_than": ("lt", "below"),
     "less_than_equal": ("le", "at most"),
 }
+# Words that people reach for, and ours for the same thing.
+_OUR_WORDS = {
+    **dict.fromkeys(("battery", "bess", "tank"), "storage"),
+    **dict.fromkeys(("diesel", "genset", "engine"), "generator"),
+    **dict.fromkeys(("solar", "photovoltaic"), "pv"),
+    **dict.fromkeys(("capex", "investment", "price"), "capital_cost"),
+    **dict.fromkeys(("opex", "maintenance_cost", "om_cost"), "annual_cost"),
+    **dict.fromkeys(("capacity", "rated_power"), "unit_size"),
+    "turbine": "wind",
+    "lpsp": "max_unserved",
+    "interest_rate": "discount_rate",
+    "load": "demand",
+}
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest choice, or all of them."""
     known = {choice.casefold(): choice for choice in choices}
+    if (ours := _OUR_WORDS.get(word.casefold())) in known:
+        return f"did you mean {ours!r}?"
     close = difflib.get_close_matches(word.casefold(), known, 1, 0.7)
     close = close or [choice for choice in known if len(word) > 3 and word.casefold() in choice]
     if close:
@@ -103,6 +118,8 @@ def _reason(detail: ErrorDetails, model: type[BaseModel]) -> str:
         fields = {
             name: field for owner in _follow(model, location[:-1])[1] for name, field in owner.model_fields.items()
         }
+        if kind == "extra_forbidden" and key == "profile" and "weather" in fields:
+            return 'unknown key; for a series of output per kW installed, set kind = "source"'
         if kind == "extra_forbidden":
             return f"unknown key; {suggest(key, fields)}"
         if location == ("format",):

@@ -8,6 +8,7 @@ import pytest
 
 import gridproof
 from gridproof.cli.main import main
+from gridproof.cli.values import parse_design
 
 VILLAGE = """
 format = 1
@@ -60,6 +61,9 @@ def test_solve_prints_one_json_object_and_saves_the_same(run, tmp_path):
         ("solve village.toml --time-limit 0 --method monolithic", 1, "no solution found"),
         ("check village.toml --design pv=7,battery=4", 0, "suboptimal"),
         ("check village.toml --design pv=1,battery=4 --claimed-cost 80", 0, "falls short"),
+        ("check village.toml --design pv=6 --design battery=4", 0, "Village: optimal"),
+        ("cases", 0, "To start from: gridproof solve CASE demo"),
+        ("solve -h", 0, "--json Print"),
         ("pareto village.toml --points 3", 0, "the front is one point"),
         ("npv village.toml", 0, "build 4 kWh"),
         ("sweep village.toml --vary pv.count.max=1:11:2 --workers 1", 0, "infeasible"),
@@ -70,6 +74,27 @@ def test_solve_prints_one_json_object_and_saves_the_same(run, tmp_path):
 def test_each_command_speaks_plainly(run, line, code, told):
     ending, out, _ = run(line)
     assert ending == code and told in " ".join(out.split())
+
+
+@pytest.mark.parametrize("text", ["pv=3,gas unit=2", "pv = 3, gas unit = 2,", "pv=3 gas unit=2", "pv=3; gas unit=2"])
+def test_a_design_may_be_typed_in_several_ways(text):
+    assert parse_design(text) == {"pv": 3, "gas unit": 2}
+
+
+def test_a_table_of_designs_may_claim_in_some_rows_only(run, tmp_path):
+    table = "run,pv,battery,cost\na,6,4,\nb,6,Free,72\nc,7,4,NaN\nd,7,4,60\n"
+    (tmp_path / "runs.csv").write_text(table)
+    rows = json.loads(run("check village.toml --designs runs.csv --json")[1])["designs"]
+    assert [row["claimed_cost"] for row in rows] == [None, 72, None, 60]
+    assert [row["verdict"] for row in rows] == ["optimal", "optimal", "suboptimal", "impossible"]
+    (tmp_path / "runs.csv").write_text(table.replace("60", "6o"))
+    code, _, err = run("check village.toml --designs runs.csv")
+    assert code == 2 and "line 5" in err
+
+
+def test_a_library_s_warning_stays_out_of_the_json(run):
+    command = [sys.executable, "-m", "gridproof", "export", "village.toml", "model.lp", "--json"]
+    assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["path"] == "model.lp"
 
 
 def test_an_infeasible_scenario_exits_1(run, tmp_path):

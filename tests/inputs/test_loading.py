@@ -211,3 +211,21 @@ def test_the_inspect_command(folder):
     found = json.loads(run("-m", "gridproof", "inspect", file, "--key", "date_order=dmy", "--json").stdout)
     assert (found["start"], found["step_hours"], found["columns"][0]["total"]) == ("2024-02-01 00:00", 0.5, 3.5)
     assert "line 3" in found["problems"][0]
+
+
+@pytest.mark.parametrize(
+    ("part", "hint"),
+    [
+        ({"kind": "battery"}, "did you mean 'storage'"),
+        ({"kind": "storage", "capex": 1}, "did you mean 'capital_cost'"),
+        ({"kind": "pv", "profile": [1, 0]}, 'kind = "source"'),
+    ],
+)
+def test_a_common_word_leads_to_the_right_key(folder, part, hint):
+    assert hint in folder.refusal(part=part)
+
+
+def test_an_export_price_without_a_limit_gets_a_note():
+    changes = {"components.grid.export_limit": None}
+    assert any("export_limit is 0" in note for note in gridproof.load("microgrid", changes).notes)
+    assert not any("export_limit" in note for note in gridproof.load("microgrid").notes)

@@ -167,3 +167,11 @@ def test_a_market_that_moves_to_quarter_hours(folder):
     times = ["00:00", "01:00", "01:15", "01:30"]
     rows = "".join(f"01.10.2025 {times[row]} - 01.10.2025 {times[row + 1]},{row}\n" for row in range(3))
     assert folder.prices(price={"file": folder.write("MTU (UTC),Price\n" + rows)}) == [0, 0, 0, 0, 1, 2]
+
+
+def test_an_epw_column_answers_to_its_usual_name(folder):
+    file = folder.write(ONE_DAY["EPW"])
+    usual = {"Global Horizontal Radiation": LIGHT, "Dry Bulb Temperature": [25] * 24, "Wind Speed": [6] * 24}
+    for column, values in usual.items():
+        assert folder.prices(price={"file": file, "column": column}) == values
+    assert "no column" in folder.refusal(price={"file": file, "column": "Global Horizontal Illuminance"})
