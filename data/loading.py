@@ -39,19 +39,21 @@ def load(source: str | Path | Mapping[str, Any] | Scenario, changes: Mapping[str
     """
     if isinstance(source, Scenario):
         return _changed(source, changes) if changes else source
+    notes: list[str] = []
     if isinstance(source, Mapping):
         keys, path, name = plain(source), None, "scenario"
     elif isinstance(source, str | Path):
         path, name = find_scenario(source).absolute(), str(source)
         if path.suffix.casefold() in (".csv", ".tsv", ".xlsx", ".epw"):
             raise InputError(f"{name}: is a data file, not a scenario; start one with gridproof init demo")
-        keys = read_toml(path)
+        keys = read_toml(path, notes)
     else:
         raise InputError(f"{type(source).__name__} is not a scenario; give a path, a case's name or a dict")
     if "site" in keys and "components" not in keys:
         raise InputError(f"{name}: is a wind-farm layout, not an energy system; run gridproof layout {name}")
     reader = Reader(path.parent if path else Path.cwd(), Time())
-    return _assembled(_validated(with_changes(keys, changes or {}), name, reader), path, name, reader)
+    scenario = _assembled(_validated(with_changes(keys, changes or {}), name, reader), path, name, reader)
+    return replace(scenario, notes=(*notes, *scenario.notes)) if notes else scenario
 
 
 def find_scenario(source: str | Path) -> Path:

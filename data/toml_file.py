@@ -28,17 +28,23 @@ _HINTS = (
 )
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """Parse a file in UTF-8 or UTF-16, with or without a BOM, with any line ends and with Windows paths."""
-    text, _ = decode(read_bytes(path, MAX_TOML_BYTES), path)
+def read_toml(path: Path, notes: list[str] | None = None) -> dict[str, Any]:
+    """Parse a file in UTF-8 or UTF-16, with or without a BOM, with any line ends and with Windows paths.
+
+    Any other encoding is a guess, and `notes` is told if a key or a value depends on it.
+    """
+    text, encoding = decode(read_bytes(path, MAX_TOML_BYTES), path)
     if "\\" in text:
         text = _QUOTED_PATH.sub(lambda match: match[1] + _BACKSLASHES.sub("/", match[2]) + match[3], text)
     try:
-        return tomllib.loads(text)
+        keys = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_problem(path, text, str(error))) from error
     except (RecursionError, ValueError) as error:
         raise InputError(f"{path}: is nested too deeply or holds too long a number; simplify it") from error
+    if notes is not None and (not encoding.startswith("utf") or "\ufffd" in text) and not str(keys).isascii():
+        notes.append(f"{path.name}: is not in UTF-8, so its names may be garbled; save it as UTF-8")
+    return keys
 
 
 def _syntax_problem(path: Path, text: str, message: str) -> str:

@@ -229,3 +229,10 @@ def test_an_export_price_without_a_limit_gets_a_note():
     changes = {"components.grid.export_limit": None}
     assert any("export_limit is 0" in note for note in gridproof.load("microgrid", changes).notes)
     assert not any("export_limit" in note for note in gridproof.load("microgrid").notes)
+
+
+@pytest.mark.parametrize(("encoding", "warned"), [("cp1256", True), ("utf-16", False), ("utf-8", False)])
+def test_a_name_in_a_code_page_gets_a_note(tmp_path, encoding, warned):
+    copy = gridproof.init("microgrid", tmp_path)
+    copy.write_bytes(copy.read_text("utf-8").replace("Grid-connected", "روستا").encode(encoding, "replace"))
+    assert any("UTF-8" in note for note in gridproof.load(copy).notes) == warned
