@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from gridproof.data.errors import InputError
 from gridproof.data.schema.series import FileKeys, SeriesTable
+from gridproof.data.schema.system import ScenarioSpec
 
 _NAMED_TABLES = ("components", "limits")
 
@@ -56,8 +57,10 @@ def plain(value: Any) -> Any:
 
 
 def _split(keys: Mapping[str, Any], dotted: str) -> list[str]:
-    """The parts of a dotted key. The name of a component or a limit, and a limit's term, may hold dots."""
-    parts = dotted.split(".")
+    """The parts of a dotted key, which may leave out "components.". Names, and a limit's terms, may hold dots."""
+    parts, components = dotted.split("."), keys.get("components")
+    if parts[0] not in ScenarioSpec.model_fields and isinstance(components, dict):
+        parts = ["components"] * any(dotted.startswith(f"{name}.") for name in components) + parts
     names = keys.get(parts[0])
     if parts[0] in _NAMED_TABLES and isinstance(names, dict):
         end = next((end for end in range(len(parts), 1, -1) if ".".join(parts[1:end]) in names), 2)

@@ -14,7 +14,7 @@ from gridproof.data.loading import load
 from gridproof.solvers.exact.clock import Clock
 from gridproof.solvers.exact.options import Options
 from gridproof.solvers.studies.check import check_design, check_designs
-from gridproof.solvers.studies.design_file import read_designs
+from gridproof.solvers.studies.design_file import parse_design, read_designs
 from gridproof.solvers.studies.npv import StorageValue, value_store
 from gridproof.solvers.studies.pareto import Front, trace_front
 from gridproof.solvers.studies.sweep import Sweep, run_sweep
@@ -30,6 +30,10 @@ def _study(gap: float, time_limit: float | None) -> Iterator[Options]:
         yield Options(gap=gap, time_limit=time_limit, within=clock, memory={})
 
 
+def _listed(values: Sequence[float] | float | None) -> Sequence[float] | None:
+    return [values] if isinstance(values, int | float) else values
+
+
 def check(
     scenario: ScenarioSource,
     design: Any = None,
@@ -42,12 +46,14 @@ def check(
 ) -> Any:
     """Judge a design, and the cost claimed for it, against the proven optimum.
 
-    `design` maps names to counts, or to "free" for the solver's choice. `designs` is instead a table file with one
-    design a row, and an optional `claimed_cost` column. For a wind-farm layout, `design` is a list of [x, y] or a
-    table file of them, and the claim is a yield.
+    `design` maps names to counts, or to "free" for the solver's choice; the text "pv=3,wind=2" will also do.
+    `designs` is instead a table file with one design a row, and an optional `claimed_cost` column. For a wind-farm
+    layout, `design` is a list of [x, y] or a table file of them, and the claim is a yield.
     """
     if (design is None) == (designs is None):
         raise InputError("give either --design, as in --design pv=3,wind=2, or a table file with --designs")
+    if isinstance(design, str):
+        design = parse_design(design)
     if is_layout(scenario):
         from gridproof.data.layout import load_layout
         from gridproof.solvers.layout.checking import check_layout
@@ -87,8 +93,8 @@ def npv(
     scenario: ScenarioSource,
     component: str | None = None,
     *,
-    energy: Sequence[float] | None = None,
-    power: Sequence[float] | None = None,
+    energy: Sequence[float] | float | None = None,
+    power: Sequence[float] | float | None = None,
     gap: float = 1e-6,
     time_limit: float | None = None,
     progress: Progress | None = None,
@@ -98,7 +104,7 @@ def npv(
     `component` may be left out if there is one store. An empty `energy` skips the table.
     """
     with _study(gap, time_limit) as options:
-        return value_store(load(scenario), component, options, energy, power, progress)
+        return value_store(load(scenario), component, options, _listed(energy), _listed(power), progress)
 
 
 def sweep(

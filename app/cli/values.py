@@ -1,12 +1,10 @@
-"""Lists of numbers and designs as they are typed on the command line."""
+"""Lists of numbers as they are typed on the command line."""
 
 import math
-import re
 
 from gridproof.data.errors import InputError
 
 MOST_VALUES = 100_000
-_BETWEEN_COUNTS = re.compile(r"(=\s*[^\s,;=]+)(?:\s*;|\s+(?=[^,;=]+=))")
 
 
 def parse_values(text: str, option: str) -> list[float]:
@@ -25,19 +23,3 @@ def parse_values(text: str, option: str) -> list[float]:
     except ValueError:
         pass
     raise InputError(f"{option}: cannot read {text!r}; write a list such as 1,2,5, or FIRST:LAST:COUNT such as 0:10:6")
-
-
-def parse_design(text: str) -> dict[str, float | str] | str:
-    """`pv=3,wind=2`, or with spaces or semicolons between. What is no count stays text, for the check to judge."""
-    if "=" not in text:
-        return text
-    design: dict[str, float | str] = {}
-    for pair in filter(str.strip, _BETWEEN_COUNTS.sub(r"\1,", text).split(",")):
-        name, equals, value = (part.strip() for part in pair.rpartition("="))
-        if not equals or name in design:
-            raise InputError(f"--design: cannot read {pair!r}; give each count once, as in pv=3,wind=2")
-        try:
-            design[name] = float(value)
-        except ValueError:
-            design[name] = value
-    return design

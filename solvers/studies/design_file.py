@@ -1,6 +1,7 @@
-"""A table of designs from MATLAB or elsewhere."""
+"""Designs as users give them: one typed on a line, or a table from MATLAB or elsewhere."""
 
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,6 +12,23 @@ from gridproof.data.scenario import Scenario
 from gridproof.solvers.studies.check import FREE, Entry, design_problems
 
 CLAIM_COLUMNS = ("claimed_cost", "cost", "objective")
+_BETWEEN_COUNTS = re.compile(r"(=\s*[^\s,;=]+)(?:\s*;|\s+(?=[^,;=]+=))")
+
+
+def parse_design(text: str) -> dict[str, float | str] | str:
+    """`pv=3,wind=2`, or with spaces or semicolons between. What is no count stays text, for the check to judge."""
+    if "=" not in text:
+        return text
+    design: dict[str, float | str] = {}
+    for pair in filter(str.strip, _BETWEEN_COUNTS.sub(r"\1,", text).split(",")):
+        name, equals, value = (part.strip() for part in pair.rpartition("="))
+        if not equals or name in design:
+            raise InputError(f"design: cannot read {pair!r}; give each count once, as in pv=3,wind=2")
+        try:
+            design[name] = float(value)
+        except ValueError:
+            design[name] = value
+    return design
 
 
 def _cells(table: TextTable, title: str) -> Iterator[float | str]:

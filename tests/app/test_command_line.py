@@ -8,7 +8,7 @@ import pytest
 
 import gridproof
 from gridproof.cli.main import main
-from gridproof.cli.values import parse_design
+from gridproof.solvers.studies.design_file import parse_design
 
 VILLAGE = """
 format = 1
@@ -133,6 +133,12 @@ def test_the_tuned_path_loads_no_slow_library(run):
     script = "import sys, gridproof; gridproof.solve('village.toml'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "gridproof.models.greedy_store" in loaded and not {"pandas", "pyomo", "pvlib", "matplotlib"} & set(loaded)
+
+
+def test_python_takes_the_command_line_s_short_forms(run):
+    assert gridproof.check("village.toml", "pv=7,battery=4").objective == pytest.approx(82)
+    assert gridproof.solve(gridproof.load("village.toml", {"battery.capital_cost": 4})).objective == pytest.approx(76)
+    assert [cell["energy"] for cell in gridproof.npv("microgrid", energy=200, power=50).table] == [200]
 
 
 def test_every_public_name_resolves():

@@ -24,11 +24,10 @@ def check(
     """Judge a design and its claimed cost against the optimum."""
     from gridproof.api import studies
     from gridproof.cli import layout_text, study_text
-    from gridproof.cli.values import parse_design
     from gridproof.solvers.studies.check import Check, CheckTable
 
     common.check_out(out)
-    counts = None if design is None else parse_design(",".join(design))
+    counts = None if design is None else ",".join(design)
     with common.progress_bar("Checking") as progress:
         result = studies.check(
             scenario,
