@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from importlib.metadata import version
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,21 @@ from gridproof.data.files import write_text
 HEADER = json.dumps({"kind": "gridproof papers", "format": 1}).encode() + b"\n"
 
 
+def code_digest() -> str:
+    """A digest of all the code that a job can reach. The release's number would miss an edited checkout."""
+    digest = hashlib.sha256()
+    for package in ("data", "models", "solvers", "benchmarks.papers"):
+        for folder in import_module(f"gridproof.{package}").__path__:
+            for file in sorted(Path(folder).rglob("*.py")):
+                digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
 class JobStore:
-    """A job is known by its function, its arguments and the release, so a changed job is simply run again."""
+    """A job is known by its function, its arguments and the code, so a changed job is simply run again."""
 
     def __init__(self, path: Path | None) -> None:
-        self.path, self.release = path, version("gridproof")
+        self.path, self.code = path, code_digest()
         self._answers: dict[str, Any] = {}
         if path is None:
             return
@@ -44,7 +54,7 @@ class JobStore:
             raise InputError(f"{self.path}: line {number} is damaged; delete it, and that job runs again") from error
 
     def _digest(self, job: Job) -> str:
-        recipe = self.release, job.func.__module__, job.func.__name__, job.args
+        recipe = self.code, job.func.__module__, job.func.__name__, job.args
         return hashlib.sha256(repr(recipe).encode()).hexdigest()[:24]
 
     def __contains__(self, job: Job) -> bool:

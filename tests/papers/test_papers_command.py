@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 import gridproof
-from gridproof.benchmarks.papers import farajipour, races, study
+from gridproof.benchmarks.papers import farajipour, races, store, study
 from gridproof.benchmarks.papers.judge import Judge
 from gridproof.benchmarks.papers.paper import Paper
 from gridproof.benchmarks.papers.result import PapersResult
@@ -67,6 +67,14 @@ def test_a_store_that_is_something_else_is_left_alone(tmp_path):
     with pytest.raises(gridproof.InputError, match="name another file"):
         JobStore(other)
     assert other.read_text() == "mine"
+
+
+def test_answers_of_other_code_are_not_reused(tmp_path, monkeypatch):
+    path, job = tmp_path / "store.jsonl", partial(json.dumps, 1)
+    JobStore(path).add(job, {"old shape": 1})
+    assert job in JobStore(path)
+    monkeypatch.setattr(store, "code_digest", lambda: "edited")
+    assert job not in JobStore(path)
 
 
 def test_an_unknown_paper_lists_the_known():

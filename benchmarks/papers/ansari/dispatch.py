@@ -169,12 +169,12 @@ def island(f: Figures) -> list[Statement]:
         ),
         Check(
             "day-load",
-            "The day's load is 1,704 kWh",
+            "Table 6 generates the day's stated load, 1,704 kWh",
             "Section 4, Table 6",
             lambda f: (f("day_load"), hourly_load(f).sum()),
             Tolerance(absolute=1),
             unit="kWh",
-            note="Computed is what Table 6 generates.",
+            note="The load itself is in a lost figure, so either may be the one at fault.",
         ),
         Check(
             "island-optimal",

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -113,6 +113,7 @@ def _solved(keys: str) -> dict[str, Any]:
     return optimum(load(json.loads(keys)))
 
 
+@lru_cache  # by the identity of `f`: thousands of misreadings fall back on the figures as read
 def best(f: Figures, variant: Variant) -> dict[str, Any]:
     return _solved(json.dumps(case_keys(f, variant)))
 

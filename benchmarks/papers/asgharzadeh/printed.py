@@ -60,14 +60,13 @@ def _what_restores(f: Figures, level: int) -> str:
         return float(lifetime_costs(f, mbes, growth).sum() - lifetime_costs(f, rival, growth).sum())
 
     name = rival.split("_")[0].upper()
-    words = f"To buy, MBES's design costs ${purchase(f, mbes):,.0f} and {name}'s ${purchase(f, rival):,.0f}. "
     if behind() <= 0:
-        return words + "The figures add converters, replacements at today's prices and 20 years of upkeep."
+        return "The figures add converters, replacements at today's prices and 20 years of upkeep."
     more_land = float((f.row(mbes) - f.row(rival)) @ _areas(f))
     most_unserved = level / 100 * f("load_peak") * 8760 * f("years")
     growth = largest(lambda growth: behind(growth) > 0, 1, 2)
     return (
-        f"{words}With converters, replacements and upkeep the gap is ${behind():,.0f}. "
+        f"With converters, replacements and upkeep the gap to {name} is ${behind():,.0f}. "
         + (
             f"No land price closes it, since MBES's design needs {more_land:.1f} m² more. "
             if more_land >= 0
@@ -126,6 +125,16 @@ def _of_level(f: Figures, level: int) -> list[Statement]:
             unit="$",
             note=f"Printed is MBES's design priced here, and computed is the best rival's. {_what_restores(f, level)}",
             assumed="inflation, interest, land and the penalty are not printed",
+        ),
+        Check(
+            f"cheapest-purchase-{level}",
+            f"MBES's arrays, turbines and batteries cost the least to buy at LPSP {level}%",
+            f"{TABLES[level]}, Table 1",
+            lambda f: (purchase(f, mbes), min(purchase(f, f"{rival}_{level}") for rival in RIVALS[level])),
+            Tolerance("at least"),
+            unit="$",
+            note="Printed is MBES's design priced here, and computed is the best rival's.",
+            assumed="the paper ranks by Eq. 10's whole cost, of which this is one part",
         ),
         Check(
             f"battery-share-{level}",

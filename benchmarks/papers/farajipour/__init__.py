@@ -147,7 +147,8 @@ def _optima(f: Figures, answers: Answers, free_kw: float) -> list[Statement]:
                     Tolerance("at most", absolute=1),
                     unit=UNIT,
                     note=f"Computed is a feasible layout's yield, {100 * (found / printed - 1):.3f}% more. It loses "
-                    f"{losses[0]:.1f} to wakes, against {losses[1]:.1f}.",
+                    f"{losses[0]:.1f} to wakes, against {losses[1]:.1f}. Section 6 says that the method reaches the "
+                    "absolute optimum; the conclusion says only that it comes nearer.",
                 )
             )
     return claims

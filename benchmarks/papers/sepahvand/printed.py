@@ -87,7 +87,7 @@ def _of_case(name: str, computed: Callable[[Figures], Floats], column: int, f: F
 
 
 def _costs(f: Figures) -> list[Statement]:
-    steady, costs = unit_fuel(f, "chp", f("chp_steady_kw"), 24 * f("chp_steady_kw")), plan_costs(f)
+    costs = plan_costs(f)
     return [
         Check(
             "investment-straight-line",
@@ -99,6 +99,7 @@ def _costs(f: Figures) -> list[Statement]:
             ),
             LAST_DIGIT,
             unit="$/year",
+            note="The CHP's three figures are no evidence, since they place the decimal point in its price.",
         ),
         *(
             Check(
@@ -129,10 +130,18 @@ def _costs(f: Figures) -> list[Statement]:
                 Tolerance(relative=0.05),
                 unit="$/year",
                 note="The outputs are those that the printed emissions imply."
-                + (f" The CHP alone, at the stated steady 5.6 kW, burns ${steady:,.0f} a year." * (case == "iv")),
+                + " Two slips at once would mend it: both fuel prices at a tenth." * (case == "iv"),
             )
             for column, case in enumerate(CASES)
             if column
+        ),
+        Check(
+            "fuel-steady",
+            "Case IV's fuel cost covers its CHP alone, at the stated steady 5.6 kW",
+            "Eq. 13, Section 4.2, Table 4",
+            lambda f: (f.row("fuel")[3], unit_fuel(f, "chp", f("chp_steady_kw"), 24 * f("chp_steady_kw"))),
+            Tolerance("at most", relative=0.05),
+            unit="$/year",
         ),
         Check(
             "fuel-tenth",
@@ -169,9 +178,9 @@ def _costs(f: Figures) -> list[Statement]:
         ),
         Check(
             "iv-cheapest-equations",
-            "Case IV is the cheapest, with Table 3's designs priced by the printed equations",
+            "Case IV is the cheapest that serves heat, with Table 3's designs priced by the printed equations",
             "Section 5, Eq. 2",
-            lambda f: (plan_costs(f)[3], plan_costs(f)[:3].min()),
+            lambda f: (plan_costs(f)[3], plan_costs(f)[1:3].min()),
             Tolerance("at least"),
             unit="$/year",
             note=f"Cases I to IV cost {', '.join(f'${cost:,.0f}' for cost in costs)}. Case I serves no heat.",
