@@ -8,6 +8,7 @@ import numpy as np
 from gridproof.benchmarks.papers import races
 from gridproof.benchmarks.papers.claim import Family, Statement, Tolerance
 from gridproof.benchmarks.papers.figures import Figures
+from gridproof.benchmarks.papers.judge import MEMBERS
 from gridproof.benchmarks.papers.paper import Answers, Exhibit, Findings, Job, Paper, gather, median, solved
 from gridproof.benchmarks.papers.sepahvand import printed
 from gridproof.benchmarks.papers.sepahvand.front import PER_KG, compromise, weighted_front
@@ -41,10 +42,12 @@ def _fronts(full: bool) -> list[tuple[str, str]]:
 def solve_member(f: Figures, seed: int, gap: float) -> dict[str, Any]:
     """Each case's least cost. Only those with a heat store are slow enough to need the `gap`."""
     day = rebuilt_day(f, seed)
+    # Nothing is refuted under the tables' fitted arithmetic, so it needs no misread members.
+    ways = ARITHMETICS if seed < MEMBERS else ["equations"]
     return {
         f"{case} {way}": optimum(load(case_keys(f, day, case, way)), gap=gap if case in CASES[2:] else GAP)
         for case in CASES
-        for way in ARITHMETICS
+        for way in ways
     }
 
 
@@ -78,7 +81,7 @@ def _case_claims(members: Members, column: int, way: str) -> Statement:
         f"The least cost of case {case.upper()} is the printed one, under {ARITHMETICS[way]}",
         "Table 5",
         lambda f: float(f.row("plan_cost")[column]),
-        [one[f"{case} {way}"]["cost"] for one in members],
+        [one[f"{case} {way}"]["cost"] for one in members if f"{case} {way}" in one],
         Tolerance(relative=CLOSE),
         unit="$/year",
         fitted=FITTED_DAY if way == "tables" else "",
@@ -138,7 +141,7 @@ def _designs(f: Figures, members: Members) -> Exhibit:
         counts = [printed_design(f, case).get(part) for part in COLUMNS]
         rows.append([case.upper(), "printed", *counts, f.row("plan_cost")[column], f.row("tonnes")[column], None])
         for way in ARITHMETICS:
-            best = [one[f"{case} {way}"] for one in members]
+            best = [one[f"{case} {way}"] for one in members[:MEMBERS]]
             counts = [median([one["design"].get(part) for one in best]) for part in COLUMNS]
             costs, tonnes = ([one[key] for one in best] for key in ("cost", "tonnes"))
             rows.append([case.upper(), f"rebuilt, {way}", *counts, median(costs), median(tonnes), solved(costs)])
@@ -173,7 +176,7 @@ def findings(paper: Paper, answers: Answers, full: bool) -> Findings:
             "Case IV's batteries need three inverters",
             "Eq. 29, Table 3",
             lambda f: f("battery_inverters"),
-            [one["iv tables"]["design"].get("battery.converter") for one in members],
+            [one["iv tables"]["design"].get("battery.converter") for one in members[:MEMBERS]],
             Tolerance(),
             assumed="the count follows the lost load curve",
         )
