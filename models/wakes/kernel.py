@@ -1,4 +1,4 @@
-"""Numba's decorator as the layout and dispatch kernels use it: cached, free of the interpreter lock, and keeping their types."""
+"""Numba's decorator for the layout and dispatch kernels: cached, free of the interpreter lock, and typed."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
