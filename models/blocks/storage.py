@@ -6,6 +6,7 @@ import pyomo.core as pyo
 
 from gridproof.data.schema.components import Storage
 from gridproof.models.blocks.context import Context, Terms
+from gridproof.models.headroom import headroom
 
 
 def round_trip(store: Storage) -> tuple[float, float]:
@@ -71,7 +72,7 @@ def add_storage(block: Any, context: Context, name: str, store: Storage) -> Term
             return block.usable[t] == start
 
     if name in context.formulation.one_way_stores:
-        _forbid_overlap(block, steps, store, rates, capacity, rating)
+        _forbid_overlap(block, context, name, store, rates)
 
         # With one way at a time, the charge alone must fit in the store and the discharge alone must be in it.
         @block.Constraint(steps)
@@ -89,11 +90,11 @@ def add_storage(block: Any, context: Context, name: str, store: Storage) -> Term
     )
 
 
-def _forbid_overlap(
-    block: Any, steps: Any, store: Storage, rates: dict[str, float], capacity: Any, rating: Any
-) -> None:
+def _forbid_overlap(block: Any, context: Context, name: str, store: Storage, rates: dict[str, float]) -> None:
     """A binary for the direction. Its big M must cover the largest store, so the two ways also share each limit."""
-    most = {way: rate * store.unit_size * store.bounds[1] for way, rate in rates.items()}
+    steps, capacity = context.horizon.steps, store.unit_size * context.count[name]
+    rating, room = context.converter_rating(name, store), headroom(context.scenario, name)
+    most = {way: min(rate * store.unit_size * store.bounds[1], room[way]) for way, rate in rates.items()}
     if store.converter:
         most = {way: min(kw, store.converter.unit_size * store.converter.bounds[1]) for way, kw in most.items()}
     block.charging = pyo.Var(steps, within=pyo.Binary)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gridproof.data.arrays import Floats
+from gridproof.data.schema.components import FuelledUnit
 from gridproof.models.finance import annual_cost
 from gridproof.models.formulation import Formulation
 from gridproof.solvers.exact.coarse import coarsened
@@ -38,6 +39,16 @@ class Visit(NamedTuple):
     dispatch: Dispatch
 
 
+def _dearest_kw(system: System) -> float:
+    """The highest cost of a kW in one step. A unit's start and its running hour are spread over its size."""
+    cost = np.abs(system.program.cost)
+    for name, unit in system.scenario.of_kind(FuelledUnit).items():
+        for state in map(system.model.part[name].component, ("running", "starts")):
+            if state is not None:
+                cost[system.place(state)] /= unit.unit_size
+    return float(cost[system.timed & (system.program.upper > 0)].max(initial=0))
+
+
 class Benders:
     """Alternates between the master and the dispatch LP, within a trust region around the best design.
 
@@ -55,11 +66,12 @@ class Benders:
         )
         # Any penalty gives valid cuts. One above the worth of a kW of capacity spares later raises.
         per_kw = max((cost / size.unit_size for cost, size in zip(self.unit_costs, sizes, strict=True)), default=0)
-        penalty = 3 * (search.goal.cost * per_kw + np.abs(self.split.lp.cost).max(initial=0)) or 1.0
+        penalty = 3 * (search.goal.cost * per_kw + _dearest_kw(system)) or 1.0
 
         key = self.split.fingerprint()
         self.lp: DispatchLp = memory.pop(key, None) or DispatchLp(self.split, penalty)
-        self.lp.split, memory[key] = self.split, self.lp
+        self.lp.adopt(self.split)
+        memory[key] = self.lp
         for stale in list(memory)[:-REMEMBERED]:
             del memory[stale]
         if looser and looser.lp is not self.lp:

@@ -14,6 +14,7 @@ from gridproof.solvers.exact.program import lowest_product
 from gridproof.solvers.exact.split import Split
 
 SHORTFALL = 1e-7  # kW of slack that count as none
+NEARBY_CAP = 0.1  # share by which a cap may move and leave the last design a good start
 
 
 class DualCut(NamedTuple):
@@ -56,10 +57,18 @@ class DispatchLp:
         self.cold = True
         self.cuts: list[DualCut] = []
         self.last_design: Floats | None = None
+        self.capped_totals = self.caps  # what the latest full dispatch used of each cap
 
     @property
     def caps(self) -> Floats:
         return self.split.program.row_upper[self.split.cap_rows]
+
+    def adopt(self, split: Split) -> None:
+        """Serve a related scenario. The cuts hold under any caps, but a design and basis from distant ones mislead."""
+        before, self.split = self.caps, split
+        used = np.minimum(before, self.capped_totals)
+        if np.any((self.caps < (1 - NEARBY_CAP) * used) | (self.caps > (1 + NEARBY_CAP) * before)):
+            self.cold, self.last_design = True, None
 
     def set_penalty(self, penalty: float) -> None:
         self.penalty = penalty
@@ -90,7 +99,9 @@ class DispatchLp:
             return Dispatch(cut) if cut.at(counts) > 0 else None
         if run.values[self.slack].max(initial=0) > SHORTFALL:
             return Dispatch(cut, run.objective, shortfall=run.values[self.slack])
-        return Dispatch(cut, run.objective, run.values[: len(upper)], all_duals)
+        flows = run.values[: len(upper)]
+        self.capped_totals = split.lp.matrix[np.searchsorted(split.rows, split.cap_rows)] @ flows
+        return Dispatch(cut, run.objective, flows, all_duals)
 
     def _load(self, counts: Floats, lower: Floats, upper: Floats, most_slack: float, clock: Clock | None) -> None:
         split, highs, now = self.split, self.highs, self.highs.program

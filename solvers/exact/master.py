@@ -16,6 +16,7 @@ _SMALL_MIP: dict[str, Any] = LEAN | {
     "mip_detect_symmetry": False,
 }
 SCALED_OBJECTIVE = 1e4  # large enough that HiGHS's absolute tolerances are far below any gap
+LARGEST_ROW = 1e5
 
 Box = tuple[Floats, Floats]  # least and greatest counts
 
@@ -51,7 +52,11 @@ class Master:
         weights = np.zeros(len(self.program.cost))
         weights[: self.counts] = cut.slope
         weights[-1] = 0 if cut.feasibility else -self.unit
-        scale = (np.abs(cut.slope).max(initial=0) / 100 or 1.0) if cut.feasibility else self.unit
+        if cut.feasibility:
+            scale = np.abs(cut.slope).max(initial=0) / 100 or 1.0
+        else:
+            # HiGHS overlooks a small dual of the wrong sign, which on a huge row is a large error in the bound.
+            scale = float(np.clip(abs(cut.constant) / LARGEST_ROW, self.unit, 1e7 * self.unit))
         # HiGHS drops tiny entries, which could make the cut too strong. Drop them here, on the safe side.
         tiny = np.abs(cut.slope) < 1e-8 * scale
         constant = cut.constant + np.minimum(cut.slope * self.lower, cut.slope * self.upper)[tiny].sum()

@@ -6,12 +6,16 @@ from gridproof.solvers.exact.search import Search, relative_gap
 from gridproof.solvers.exact.system import System
 
 NAME = "monolithic"
+WIDEST_WITH_START = 1e4  # given a start and integers that range to 1e9, HiGHS has proved a false optimum
 
 
 def solve(system: System, search: Search, gap: float, start: Floats | None = None) -> Floats | None:
     """Solve the programme to `gap`, and return its best point."""
     exact = system.formulation.exact_curves
 
+    program = system.program
+    if (program.upper - program.lower)[program.integer].max(initial=0) > WIDEST_WITH_START:
+        start = None
     options = LEAN if search.plan is not None and not exact else {}
 
     def watch(so_far: Run) -> None:
@@ -34,6 +38,6 @@ def solve(system: System, search: Search, gap: float, start: Floats | None = Non
         if point is not None:
             system.offer(search, point)
         held = point is not None and relative_gap(system.program.value(point), run.bound) <= gap
-        if held or search.over or system.overlapping(run.values):
+        if held or search.over or system.overlapping(run.values) - system.formulation.one_way_stores:
             break
     return run.values

@@ -15,15 +15,20 @@ from gridproof.solvers.exact.system import System
 
 FIRST_GAP = 1e-3  # a first envelope is rough, so its programme deserves no finer solve
 SHORT_HORIZON = 400  # steps up to which decomposition does not pay
+WIDEST_SWITCH = 1e7  # a big M over the peak flow; far beyond this, HiGHS has returned false bounds
 
 
 def solve(search: Search, options: Options) -> None:
     formulation, solver = Formulation.first(search.scenario, search.goal), _RelaxationSolver(search, options)
     final_gap = search.gap * (0.99 if formulation.exact_curves else 0.5)
     gap = final_gap if formulation.exact_curves else max(final_gap, FIRST_GAP)
+    scenario, peak = search.scenario, math.inf
     while not search.over:
         stamped = options.method != monolithic.NAME and options.solver == "highs"
-        system = System(search.scenario, formulation, stamped=stamped)
+        system = System(scenario, formulation, stamped=stamped)
+        if unsafe := [name for name in sorted(formulation.one_way_stores) if system.big_m(name) > WIDEST_SWITCH * peak]:
+            search.notes.append(f"Lower count.max of {' and '.join(unsafe)}: it is too far above the flows to prove.")
+            return
         point = solver.solve(system, gap)
         if point is None or search.over:
             return
@@ -33,6 +38,8 @@ def solve(search: Search, options: Options) -> None:
         open_gap = relative_gap(search.objective, search.bound)
         gap = max(final_gap, min(gap / 2, open_gap / 10)) if tighter else final_gap
         formulation = tighter or formulation
+        if formulation.one_way_stores:
+            scenario, peak = system.affordable(search.objective), max(system.peak(point), 1.0)
 
 
 class _RelaxationSolver:

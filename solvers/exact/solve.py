@@ -3,11 +3,13 @@
 import importlib
 import time
 from dataclasses import replace
+from functools import partial
 
 from gridproof.data.errors import InputError
 from gridproof.data.scenario import Scenario
 from gridproof.solvers.exact import cutting_plane
 from gridproof.solvers.exact.clock import Clock
+from gridproof.solvers.exact.narrowing import narrow
 from gridproof.solvers.exact.options import Options
 from gridproof.solvers.exact.search import Search
 from gridproof.solvers.exact.summary import summarise, versions
@@ -34,16 +36,10 @@ def solve_exact(scenario: Scenario, options: Options | None = None) -> Result:
     twins = Twins.find(scenario) if options.method == "auto" else Twins(scenario, [])
     search = Search(twins.merged() if twins.groups else scenario, options.goal, options.gap, clock, options.progress)
     with clock.catching_interrupt():
-        if tuned:
-            search.method = cutting_plane.NAME
-            cutting_plane.solve(search)
-        if not tuned or not search.over:
-            from gridproof.solvers.exact import refinement
-
-            if tuned:
-                search.notes.append(f"The {cutting_plane.NAME} method stalled on rounding, so another took over.")
-            refinement.solve(search, options)
-        if twins.groups:
+        run = partial(_run, options=options, tuned=tuned)
+        narrow(search, run)
+        run(search)
+        if search.scenario is not scenario:
             search.restate(scenario, search.plan and twins.parted(search.plan))
         search.conclude()
         if not search.settled:
@@ -55,6 +51,18 @@ def solve_exact(scenario: Scenario, options: Options | None = None) -> Result:
 
             result = replace(result, explanation=explain(scenario, replace(options, within=clock), solve_exact))
     return result
+
+
+def _run(search: Search, options: Options, tuned: bool) -> None:
+    if tuned:
+        search.method = cutting_plane.NAME
+        cutting_plane.solve(search)
+    if not tuned or not search.over:
+        from gridproof.solvers.exact import refinement
+
+        if tuned:
+            search.notes.append(f"The {cutting_plane.NAME} method stalled on rounding, so another took over.")
+        refinement.solve(search, options)
 
 
 def _why_unsettled(clock: Clock) -> str:

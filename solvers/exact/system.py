@@ -12,6 +12,7 @@ import pyomo.core as pyo
 from gridproof.data.arrays import Bools, Floats, Ints
 from gridproof.data.scenario import Scenario
 from gridproof.data.schema.components import Grid, Storage
+from gridproof.data.schema.sizing import CountRange
 from gridproof.models.blocks.storage import round_trip
 from gridproof.models.formulation import Formulation, stores_that_might_waste
 from gridproof.models.horizon import SampleHorizon, can_sample
@@ -91,7 +92,10 @@ class System:
         """
         point = self._resolved(x, np.zeros(0, int), resize)
         if point is not None and self.overlapping(point):
-            return self._resolved(point, self.wrong_way(point), resize)
+            # Among equal optima the LP may pick one that overlaps though x does not; x's directions then lose nothing.
+            guides = [point] if self.overlapping(x) else [x, point]
+            found = (self._resolved(point, self.wrong_way(guide), resize) for guide in guides)
+            return min((one for one in found if one is not None), key=self.program.value, default=None)
         return point
 
     def _resolved(self, x: Floats, closed: Ints, resize: bool) -> Floats | None:
@@ -120,6 +124,27 @@ class System:
         one_way = now.one_way_stores | (self.overlapping(x) & stores_that_might_waste(self.scenario))
         tighter = replace(now, unit_envelopes=units, price_envelopes=prices, one_way_stores=one_way)
         return None if tighter == now else tighter
+
+    def affordable(self, value: float) -> Scenario:
+        """The scenario without the counts that alone would cost far more than a known plan's `value`.
+
+        A store's big M grows with its count.max, and HiGHS misjudges one that is millions of times the flows.
+        """
+        spare, narrowed = value - self.program.box_bound, {}
+        prices = self.program.cost[self.place(self.model.count)]
+        for (name, size), price in zip(self.scenario.sizes.items(), prices, strict=True):
+            low, high = size.bounds
+            if price > 0 and (most := float(np.ceil(low + 2 * max(spare, 0) / price)) + 1) < high / 10:
+                narrowed[name] = CountRange(min=low, max=most, integer=size.integer)
+        return self.scenario.with_counts(narrowed) if narrowed else self.scenario
+
+    def peak(self, x: Floats) -> float:
+        """The most kW into or out of a store or the grid."""
+        return max((float(x[way].max()) for _, *ways, _ in self._opposed() for way in ways), default=0.0)
+
+    def big_m(self, name: str) -> float:
+        """The kW that a one-way store's binaries switch."""
+        return float(abs(self.program.matrix[:, self.place(self.model.part[name].charging)]).max())
 
     def _loads(self, plan: Plan, name: str) -> Floats:
         """kW of each running unit, one row a step, with NaN for those that are off."""

@@ -156,6 +156,8 @@ class _Study:
         cash = saving - sum(self.parts[key].annual_cost * count for key, count in counts.items())
         payback = investment / cash if energy and cash > 0 else None
         rate, worth = self.economics.discount_rate, self.worth(best)
+        if "feasible" in (best.status, self.without.status):
+            value.notes.append("A solve ended before its gap closed, so the advice is not proven; see the NPV's range.")
         discounted = payback
         if payback is not None and rate:
             discounted = -math.log1p(-rate * payback) / math.log1p(rate) if rate * payback < 1 else None

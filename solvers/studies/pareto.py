@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 METHODS = ("epsilon", "weighted")
 RESOLUTION = 1e-4  # share of the emissions range within which two points count as one
+NO_CAP = 1e30  # HiGHS reads this as infinite
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,10 @@ def trace_front(
         raise InputError(f"method = {method!r} is unknown; use {' or '.join(METHODS)}")
     if points < 2:
         raise InputError(f"points = {points} is too few; a front has two ends, so give 2 or more")
-    first = solve_exact(scenario, options)
+    # A cap that is there but never binds lets the capped solves reuse this one's cuts, design and basis.
+    emissions = scenario.spec.emissions
+    idle_cap = emissions.model_copy(update={"cap": NO_CAP} if emissions.cap is None else {})
+    first = solve_exact(scenario.with_spec(emissions=idle_cap), options)
     notes = [*first.explanation, *first.notes]
     if first.objective is None:
         return Front(
@@ -136,13 +140,13 @@ class _Tracer:
         if least is None or cheapest.emissions - least <= max(self.options.gap, 1e-9) * cheapest.emissions:
             return [_point(cheapest, cheapest, cheapest.bound)]
         self.resolution = RESOLUTION * (cheapest.emissions - least)
+        first = self.cleanest_tie(cheapest, least)
         clean_end = self.solve(Goal(), least * (1 + 1e-9))
         last = (
             _point(cleanest, cleanest, None)
             if clean_end.objective is None
             else _point(clean_end, clean_end, clean_end.bound)
         )
-        first = self.cleanest_tie(cheapest, least)
         self.report(2)
         if first.emissions - last.emissions <= self.resolution or last.cost <= first.cost:
             return [first, last]

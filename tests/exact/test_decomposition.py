@@ -134,6 +134,15 @@ def test_related_solves_reuse_cuts_only_where_they_hold(monkeypatch):
     assert len(memory) == 2  # another fuel price is another LP
 
 
+def test_a_distant_cap_does_not_start_from_the_last_design(monkeypatch):
+    base, options = synthetic_weeks(480), Options(memory={})
+    clean = solve_exact(gridproof.load(base, {"emissions.cap": 2000}), options)
+    starts, run = [], benders.Benders.run
+    monkeypatch.setattr(benders.Benders, "run", lambda self, *a, **k: starts.append(self.start) or run(self, *a, **k))
+    solve_exact(gridproof.load(base, {"emissions.cap": 30000}), options)
+    assert starts[-1][0] < 0.8 * clean.design["pv"]
+
+
 def test_a_stalled_method_falls_back_and_says_so(monkeypatch):
     monkeypatch.setattr(benders, "MOST_SOLVES", 2)
     loaded = synthetic_weeks(48)
