@@ -16,6 +16,7 @@ from gridproof.models.limits import count_rows
 from gridproof.models.one_store import OneStore, why_greedy_may_lose
 from gridproof.solvers.exact.master import Cut, Master
 from gridproof.solvers.exact.program import Program, Rows
+from gridproof.solvers.exact.ranges import too_coarse_for_cuts
 from gridproof.solvers.exact.search import Search, relative_gap
 
 NAME = "cutting-plane"
@@ -26,7 +27,7 @@ def obstacle(scenario: Scenario, goal: Goal) -> str | None:
     """Why the method is not provably valid here, or None if it is."""
     if goal.cost_cap is not None:
         return "the cost is capped"
-    return why_greedy_may_lose(scenario)
+    return why_greedy_may_lose(scenario) or too_coarse_for_cuts(scenario)
 
 
 def solve(search: Search) -> None:

@@ -1,5 +1,7 @@
 """The plain method: the whole programme in HiGHS."""
 
+import numpy as np
+
 from gridproof.data.arrays import Floats
 from gridproof.solvers.exact.highs import LEAN, Highs, Run
 from gridproof.solvers.exact.search import Search, relative_gap
@@ -13,31 +15,42 @@ def solve(system: System, search: Search, gap: float, start: Floats | None = Non
     """Solve the programme to `gap`, and return its best point."""
     exact = system.formulation.exact_curves
 
-    program = system.program
+    units = _column_units(system)
+    program = system.program.in_units(units)
     if (program.upper - program.lower)[program.integer].max(initial=0) > WIDEST_WITH_START:
         start = None
     options = LEAN if search.plan is not None and not exact else {}
 
     def watch(so_far: Run) -> None:
         search.raise_bound(so_far.bound)
-        real = exact and so_far.values is not None and not system.overlapping(so_far.values)
+        real = exact and so_far.values is not None and not system.overlapping(so_far.values * units)
         search.report(so_far.objective if real else search.objective)
 
     # An integer that HiGHS leaves a millionth off can cost the gap once rounded; the second pass forbids that.
     for tolerance in (1e-6, 1e-9):
-        highs = Highs(system.program, mip_rel_gap=gap, mip_feasibility_tolerance=tolerance, **options)
+        highs = Highs(program, mip_rel_gap=gap, mip_feasibility_tolerance=tolerance, **options)
         if start is not None:
-            highs.start_from(start)
+            highs.start_from(start / units)
         run = highs.run_watched(search.clock, watch)
         search.raise_bound(max(run.bound, system.program.box_bound))
         if run.ending == "failed":
             search.notes.append(f"HiGHS gave up: {highs.api.modelStatusToString(highs.api.getModelStatus())}.")
         if run.values is None:
             return None
-        point = system.polished(run.values, resize=True)
+        values = run.values * units
+        point = system.polished(values, resize=True)
         if point is not None:
             system.offer(search, point)
         held = point is not None and relative_gap(system.program.value(point), run.bound) <= gap
-        if held or search.over or system.overlapping(run.values) - system.formulation.one_way_stores:
+        if held or search.over or system.overlapping(values) - system.formulation.one_way_stores:
             break
-    return run.values
+    return values
+
+
+def _column_units(system: System) -> Floats:
+    """Continuous counts of tiny or huge units go to HiGHS in about kW, since its presolve misjudges them otherwise."""
+    units = np.ones(len(system.program.cost))
+    for column, size in zip(system.place(system.model.count), system.scenario.sizes.values(), strict=True):
+        if not size.integer and not 1e-2 <= size.unit_size <= 1e4:
+            units[column] = 2.0 ** -round(np.log2(size.unit_size))
+    return units

@@ -57,6 +57,12 @@ class Program:
             self.row_upper[rows],
         )
 
+    def in_units(self, units: Floats) -> Program:
+        """The same programme over x / units."""
+        matrix = self.matrix.copy()
+        matrix.data *= units[matrix.indices]
+        return replace(self, cost=self.cost * units, lower=self.lower / units, upper=self.upper / units, matrix=matrix)
+
     def with_slack(self, rows: Ints, sign: float, price: float) -> Program:
         """One more column for each of these rows, at the end."""
         from scipy import sparse

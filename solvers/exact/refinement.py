@@ -10,6 +10,7 @@ from gridproof.data.arrays import Floats
 from gridproof.models.formulation import Formulation
 from gridproof.solvers.exact import benders, commitment, monolithic
 from gridproof.solvers.exact.options import Options
+from gridproof.solvers.exact.ranges import refuse_unsafe_ranges, too_coarse_for_cuts
 from gridproof.solvers.exact.search import Search, relative_gap
 from gridproof.solvers.exact.system import System
 
@@ -19,6 +20,7 @@ WIDEST_SWITCH = 1e7  # a big M over the peak flow; far beyond this, HiGHS has re
 
 
 def solve(search: Search, options: Options) -> None:
+    refuse_unsafe_ranges(search.scenario)
     formulation, solver = Formulation.first(search.scenario, search.goal), _RelaxationSolver(search, options)
     final_gap = search.gap * (0.99 if formulation.exact_curves else 0.5)
     gap = final_gap if formulation.exact_curves else max(final_gap, FIRST_GAP)
@@ -56,6 +58,8 @@ class _RelaxationSolver:
         search, start = self.search, None
         if self.decompose and search.goal.cost_cap is not None and system.formulation.price_envelopes:
             self.fall_back("A cost cap with a capital curve does not decompose")
+        if self.decompose and (reason := too_coarse_for_cuts(search.scenario)):
+            self.fall_back(f"Cuts are unsafe where {reason}")
         if self.decompose:
             start, closed = self.decomposed(system, gap)
             if closed or search.over:

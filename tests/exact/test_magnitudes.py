@@ -103,3 +103,17 @@ def test_units_of_hundreds_of_megawatts_cost_in_proportion():
     demand = file["demand"]["electricity"]
     demand["profile"] = 1e5 * np.array(demand["profile"])
     assert_proves(gridproof.solve(file, method="benders"), 1e5 * optimum)
+
+
+def test_a_range_beyond_the_tolerances_is_refused():
+    with pytest.raises(gridproof.InputError, match=r"count\.max = 1e\+12 is too large"):
+        gridproof.solve(with_max(mixed(1015), 1e12))
+
+
+@pytest.mark.parametrize("factor", [1e-4, 1e7])
+def test_the_size_of_a_continuous_unit_changes_nothing(factor):
+    file = mixed(1005)
+    optimum, pv = gridproof.solve(file).objective, file["components"]["pv"]
+    pv |= {key: factor * pv[key] for key in ("unit_size", "capital_cost", "annual_cost")}
+    pv["count"]["max"] /= factor
+    assert_proves(gridproof.solve(file, method="benders"), optimum)
