@@ -12,7 +12,7 @@ from gridproof.data.scenario import Scenario
 from gridproof.models.formulation import Formulation
 from gridproof.models.system import build_standalone
 
-_FORMATS = {".lp": "lp", ".mps": "mps", ".nl": "nl", ".gms": "gams"}
+_FORMATS = {".lp": "cpxlp", ".mps": "mps", ".nl": "nl", ".gms": "gams"}
 _NONLINEAR = (".nl", ".gms")
 
 

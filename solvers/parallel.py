@@ -125,7 +125,7 @@ def _on_cluster(packed: bytes, tasks: Sequence[Any], address: str) -> Iterator[t
     try:
         import distributed
     except ImportError as error:
-        raise InputError('a scheduler needs Dask; install it with: pip install "gridproof[cluster]"') from error
+        raise InputError('a scheduler needs Dask; install it with: pip install "dask[distributed]"') from error
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

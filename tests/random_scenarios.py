@@ -112,6 +112,7 @@ def mixed(seed, steps=(1, 14), states=True):
         components |= dice.maybe(0.5, tank=dice.store() | {"carrier": "heat"})
         components |= dice.maybe(0.4, pump={"kind": "heat_pump", "cop": dice.series(2, 4)} | dice.sizing(3, 3))
     emissions = dice.maybe(0.25, cap=dice.number(2e3, 3e4)) | dice.maybe(0.2, price=0.1)
+    components["pv"] |= dice.maybe(0.1, curtailable=False)
     return dice.file(components, demand, emissions=emissions)
 
 

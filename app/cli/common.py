@@ -12,7 +12,6 @@ import typer
 from rich.console import Console
 
 from gridproof.data.outcome import RESULT_FORMAT, Outcome
-from gridproof.numerals import number as number
 
 # Markup is off so that names from a scenario print as they are.
 console = Console(markup=False, highlight=False, emoji=False)

@@ -33,7 +33,7 @@ def learn_and_forecast(year: Year, lag: int, seed: int) -> Floats:
         from sklearn.exceptions import ConvergenceWarning
         from sklearn.neural_network import MLPRegressor
     except ImportError as error:
-        raise InputError('forecast needs scikit-learn; install it with: pip install "gridproof[forecast]"') from error
+        raise InputError("forecast needs scikit-learn; install it with: pip install scikit-learn") from error
 
     inputs, forecast = _inputs(year, lag), np.zeros(year.irradiance.shape)
     scale = FULL_SUN * np.maximum(year.sun, 0.1)

@@ -23,6 +23,8 @@ def untranslatable(scenario: Scenario) -> str | None:
     if any(sizing.capital_curve for sizing in scenario.sizes.values()):
         return "a capital curve"
     for name, part in scenario.spec.components.items():
+        if isinstance(part, Renewable) and not part.curtailable:
+            return f"{name}'s forced output"
         if isinstance(part, FuelledUnit):
             if part.cost_curve or part.efficiency is not None:
                 return f"{name}'s curve or fuel"

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from gridproof.data.arrays import Floats
+from gridproof.models.compiling import kernel
 from gridproof.models.simulation.merit import LOWER_TO_ZERO, RAISE, RAISE_IF_ROOM, SELL, SKIP
 from gridproof.models.simulation.ports import ABSENT, GRID, RENEWABLE, SHED, STORE, UNIT, Records
-from gridproof.models.wakes.kernel import kernel
 
 # Planes of `work[plane, port, design]`. HELD is a store's level, a unit's number running or an allowance left.
 # BASE is a store's leak, or what scales another port's least power.

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridproof.data.arrays import Floats
-from gridproof.models.wakes.kernel import kernel
+from gridproof.models.compiling import kernel
 
 
 class Wakes(NamedTuple):

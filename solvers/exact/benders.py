@@ -29,6 +29,7 @@ COARSE_GAP = 5e-3
 RELAXED_GAP = 1e-3  # the gap at which whole counts take over from fractional ones
 FIRST_RADIUS = 0.1
 WHOLE_RANGE = 1000.0  # a radius that confines nothing
+OVERTIME_STEPS = 9000
 REMEMBERED = 3  # dispatch LPs that related solves keep warm
 
 
@@ -132,7 +133,8 @@ class Benders:
 
     def run(self, gap: float, *, relaxed_only: bool = False, radius: float = FIRST_RADIUS) -> Floats:
         """Work until the relaxed dispatch's gap closes, the clock expires, or progress stalls. Returns the counts."""
-        centre = self.visit(self.start)
+        # Up to a year, the first solve is worth a second beyond the limit: without it there is nothing to return.
+        centre = self.visit(self.start, overtime=not relaxed_only and self.search.scenario.steps <= OVERTIME_STEPS)
         if centre is None:
             return self.start
         if math.isfinite(centre.dispatch.cost):

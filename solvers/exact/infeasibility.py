@@ -64,7 +64,10 @@ def explain(scenario: Scenario, options: Options, solve: Callable[[Scenario, Opt
 
 def _can_be_forced(scenario: Scenario) -> bool:
     parts = scenario.spec.components.values()
-    return any(getattr(part, "min_load", 0) or getattr(part, "heat_ratio", 0) for part in parts)
+    return any(
+        getattr(part, "min_load", 0) or getattr(part, "heat_ratio", 0) or not getattr(part, "curtailable", True)
+        for part in parts
+    )
 
 
 def _loosened(scenario: Scenario, carriers: Sequence[Carrier], **rules: object) -> Scenario:
@@ -101,8 +104,8 @@ def _surplus(scenario: Scenario, carrier: Carrier, found: Result) -> list[str]:
     if power.max() <= 1e-7:
         return []
     return [
-        f"Minimum loads or CHP leave {float(power.sum()) * scenario.step_hours:,.6g} kWh of {carrier} with nowhere to "
-        f"go. {_first_steps(scenario, power)} Set demand.{carrier}.dump = true, or lower min_load."
+        f"Forced output leaves {float(power.sum()) * scenario.step_hours:,.6g} kWh of {carrier} with nowhere to "
+        f"go. {_first_steps(scenario, power)} Set demand.{carrier}.dump = true, or ease min_load or curtailable."
     ]
 
 

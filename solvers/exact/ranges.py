@@ -23,7 +23,7 @@ def refuse_unsafe_ranges(scenario: Scenario) -> None:
     if 0 < (peak := _peak(scenario)) < LEAST_PEAK:
         problems.append(f"a peak demand of {peak:g} kW is too small to prove; give all powers in W or mW instead")
     if problems:
-        raise InputError(*(f"{scenario.path or scenario.name}: {problem}" for problem in problems))
+        raise InputError(*(f"{scenario.source}: {problem}" for problem in problems))
 
 
 def too_coarse_for_cuts(scenario: Scenario) -> str | None:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from gridproof.data.arrays import Floats
-from gridproof.models.wakes.kernel import kernel
+from gridproof.models.compiling import kernel
 from gridproof.solvers.layout.frame import Frame, beyond, loss_at
 
 CROWDING_PRICE = 10.0  # loss for each spacing by which a pair is too close, and for being so at all

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gridproof.data.arrays import Floats, Ints
+from gridproof.models.compiling import kernel
 from gridproof.models.wakes.farm import Farm
-from gridproof.models.wakes.kernel import kernel
 from gridproof.solvers.layout.pair_bound import CellTables, Masks, cell_tables
 
 MOST_TURBINES = 8  # beyond this, the proof gets nowhere in minutes

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gridproof.data.arrays import Floats
-from gridproof.models.wakes.kernel import kernel
+from gridproof.models.compiling import kernel
 from gridproof.solvers.layout.frame import Frame, beyond
 from gridproof.solvers.layout.gaussian import ROWS, Singles, wake_loss
 

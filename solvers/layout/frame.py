@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gridproof.data.arrays import Floats
+from gridproof.models.compiling import kernel
 from gridproof.models.wakes.farm import Farm
-from gridproof.models.wakes.kernel import kernel
 from gridproof.models.wakes.site import Ground
 
 INTERVALS = 256

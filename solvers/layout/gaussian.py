@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridproof.data.arrays import Floats
-from gridproof.models.wakes.kernel import kernel
+from gridproof.models.compiling import kernel
 from gridproof.solvers.layout.frame import Frame, loss_at
 
 Singles = NDArray[np.float32]

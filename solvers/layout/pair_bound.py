@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridproof.data.arrays import Bools, Floats, Ints
+from gridproof.models.compiling import kernel
 from gridproof.models.wakes.deficit import Wakes, least_deficit
 from gridproof.models.wakes.farm import DEFICIT_EDGES, Farm
-from gridproof.models.wakes.kernel import kernel
 
 Masks = NDArray[np.uint64]
 FAINT = 0.003  # fainter wakes are left out: they would raise m and add little

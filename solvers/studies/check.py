@@ -128,7 +128,7 @@ def check_design(
 ) -> Check:
     """Price a design under its best dispatch. `reference` is the scenario's own solve, if it is already known."""
     if problems := design_problems(scenario, design, claimed_cost):
-        raise InputError(*(f"{scenario.path or scenario.name}: design: {problem}" for problem in problems))
+        raise InputError(*(f"{scenario.source}: design: {problem}" for problem in problems))
     reference = reference or solve_exact(scenario, replace(options, explain=False))
     given = {name: float(count) for name, count in design.items() if count != FREE}
     fixed = {name: sizing.bounds[0] for name, sizing in scenario.sizes.items() if name not in design} | given

@@ -80,8 +80,10 @@ def value_store(
     stores = scenario.of_kind(Storage)
     name = component or (next(iter(stores)) if len(stores) == 1 else None)
     if name not in stores:
-        choice = f"set component to {' or '.join(stores)}" if stores else 'add one with kind = "storage"'
-        raise InputError(f"{scenario.path or scenario.name}: {component or 'the component'} is not a store; {choice}")
+        if not stores:
+            raise InputError(f'{scenario.source}: has no store to value; add a component with kind = "storage"')
+        fault = f"{component} is not a store" if component else "has several stores"
+        raise InputError(f"{scenario.source}: {fault}; set component to {' or '.join(stores)}")
     study = _Study(scenario, name, options, energies, powers)
     value = study.headline()
     if value.npv is None:

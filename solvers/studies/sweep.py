@@ -87,7 +87,7 @@ def run_sweep(
             known = [*scenario.spec.components, *ScenarioSpec.model_fields]
             close = difflib.get_close_matches(named.split(".")[0], known, 1, 0.5)
             hint = f"did you mean {close[0]}?" if close else f"start it with one of {', '.join(known)}"
-            raise InputError(f"{scenario.path or scenario.name}: cannot vary {named}, which names nothing here; {hint}")
+            raise InputError(f"{scenario.source}: cannot vary {named}, which names nothing here; {hint}")
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     cells: list[dict[str, Any] | Scenario] = []
     problems: dict[str, None] = {}

@@ -117,3 +117,10 @@ def test_the_size_of_a_continuous_unit_changes_nothing(factor):
     pv |= {key: factor * pv[key] for key in ("unit_size", "capital_cost", "annual_cost")}
     pv["count"]["max"] /= factor
     assert_proves(gridproof.solve(file, method="benders"), optimum)
+
+
+@pytest.mark.parametrize(("unit_size", "peak", "told"), [(1e-6, 1, "unit_size"), (1, 1e-5, "peak demand")])
+def test_powers_too_small_to_prove_are_refused(unit_size, peak, told):
+    diesel = {"kind": "generator", "unit_size": unit_size, "count": {"max": 1e7}}
+    with pytest.raises(gridproof.InputError, match=told):
+        gridproof.solve(scenario({"diesel": diesel}, [peak]))

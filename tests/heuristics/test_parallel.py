@@ -157,5 +157,5 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             list(run_all(pow, 2, [1], scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}"))
         monkeypatch.setitem(sys.modules, "distributed", None)
-        with pytest.raises(InputError, match=r"gridproof\[cluster\]"):
+        with pytest.raises(InputError, match=r"dask\[distributed\]"):
             list(run_all(pow, 2, [1], scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}"))

@@ -87,5 +87,5 @@ def test_bad_options_are_refused(options):
 
 def test_the_missing_extra_is_named(year, monkeypatch):
     monkeypatch.setitem(sys.modules, "sklearn.neural_network", None)
-    with pytest.raises(gridproof.InputError, match=r"gridproof\[forecast\]"):
+    with pytest.raises(gridproof.InputError, match=r"pip install scikit-learn"):
         network.learn_and_forecast(year, 0, 0)

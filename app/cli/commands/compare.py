@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gridproof.cli import common
-from gridproof.cli.common import console, number, print_notes, print_table
+from gridproof.cli.common import console, print_notes, print_table
 from gridproof.data.errors import InputError
+from gridproof.numerals import number, percent
 
 if TYPE_CHECKING:
     from gridproof.benchmarks.comparison.result import Comparison
@@ -79,6 +80,10 @@ def compare(
         raise typer.Exit(1)
 
 
+def _gap(gap: float | None) -> str:
+    return "infeasible" if gap is None else percent(gap)
+
+
 def _parse_settings(entries: list[str]) -> dict[str, dict[str, Any]]:
     settings: dict[str, dict[str, Any]] = {}
     for entry in entries:
@@ -92,12 +97,6 @@ def _parse_settings(entries: list[str]) -> dict[str, dict[str, Any]]:
             value = text
         settings.setdefault(label, {})[key] = value
     return settings
-
-
-def _percent(gap: float | None) -> str:
-    if gap is None:
-        return "infeasible"
-    return "0%" if abs(gap) < 1e-9 else f"{gap:,.0%}" if gap >= 1 else f"{100 * gap:.3g}%"
 
 
 def _share(share: dict[str, float]) -> str:
@@ -123,7 +122,7 @@ def _show(result: Comparison) -> None:
         [
             [
                 label,
-                *(_percent(entry[f"{key}_gap"]) for key in ("best", "median", "worst")),
+                *(_gap(entry[f"{key}_gap"]) for key in ("best", "median", "worst")),
                 _share(entry["feasible"]),
                 _share(entry["hit"]),
             ]
@@ -139,7 +138,7 @@ def _show(result: Comparison) -> None:
 def _show_costs(result: Comparison) -> None:
     splits = [entry["split"] for entry in result.algorithms.values()]
     is_split = any(split and split["rule_loss"] > 1e-6 for split in splits)  # else the search lost it all
-    header = ["Algorithm", "Evaluations a run", f"To reach {_percent(result.target)}", "Seconds a run"]
+    header = ["Algorithm", "Evaluations a run", f"To reach {percent(result.target)}", "Seconds a run"]
     if is_split:
         header += ["Search lost", "Rule lost"] if result.encoding == "rule" else ["Sizes lost", "Set-points lost"]
     rows = []
@@ -148,7 +147,7 @@ def _show_costs(result: Comparison) -> None:
         row = [label, number(spent), number(entry["median_evaluations_to_target"]), f"{entry['median_seconds']:.2g}"]
         if is_split and split:
             at_most, at_least = ("", "") if split["proven"] else ("≤ ", "≥ ")
-            row += [at_most + _percent(split["search_loss"]), at_least + _percent(split["rule_loss"])]
+            row += [at_most + percent(split["search_loss"]), at_least + percent(split["rule_loss"])]
         rows.append(row + ["-"] * (len(header) - len(row)))
     print_table(header, rows)
     console.print("Medians over the runs." + " The losses add up to the best run's gap." * is_split)
