@@ -1,5 +1,7 @@
 """The `gridproof` command: gathers the subcommands and turns errors into exit codes."""
 
+import atexit
+import gc
 import importlib
 import io
 import logging
@@ -70,6 +72,9 @@ def _run() -> None:
 
 
 def main() -> None:
+    # Importing makes many objects and no garbage. Sweeping them, then and at exit, takes a quarter of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         _run()
     except SystemExit as ending:

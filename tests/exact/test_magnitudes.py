@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from random_scenarios import curved, mixed
+from random_scenarios import curved, mixed, scenario
 from seeded import assert_proves
 
 import gridproof
