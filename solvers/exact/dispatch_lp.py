@@ -8,6 +8,7 @@ import numpy as np
 from gridproof.data.arrays import Floats, Ints
 from gridproof.solvers.exact.clock import Clock
 from gridproof.solvers.exact.crash_basis import STRETCH, crash_basis
+from gridproof.solvers.exact.free_supply import FreeSupply
 from gridproof.solvers.exact.highs import Highs
 from gridproof.solvers.exact.master import Cut
 from gridproof.solvers.exact.program import lowest_product
@@ -44,7 +45,8 @@ class DispatchLp:
     """
 
     def __init__(self, split: Split, penalty: float) -> None:
-        self.split, self.penalty, lp = split, penalty, split.lp
+        self.split, self.penalty, self.free = split, penalty, FreeSupply(split)
+        lp = split.lp.restricted(np.arange(len(split.rows)), self.free.others)
         self.slack = len(lp.cost) + np.arange(len(split.balances))
         elastic = replace(lp, integer=np.zeros_like(lp.integer)).with_slack(split.balances, 1.0, penalty)
         costs = np.abs(lp.cost[lp.cost != 0])
@@ -81,7 +83,8 @@ class DispatchLp:
         below, lower_entry = split.below.tightest(counts, -split.lp.lower)
         if (clash := (-below - upper > SHORTFALL).astype(float)).any():
             return Dispatch(self._cut(np.zeros(len(split.rows)), clash, clash, lower_entry, upper_entry, True)[0])
-        self._load(counts, np.minimum(-below, upper), upper, 0.0 if strict else np.inf, clock)
+        lower, from_counts = np.minimum(-below, upper), (split.links @ counts)[split.rows]
+        self._load(from_counts, lower, upper, 0.0 if strict else np.inf, clock)
         run = highs.run(clock)
         if run.ending == "failed":
             highs.api.clearSolver()
@@ -99,23 +102,24 @@ class DispatchLp:
             return Dispatch(cut) if cut.at(counts) > 0 else None
         if run.values[self.slack].max(initial=0) > SHORTFALL:
             return Dispatch(cut, run.objective, shortfall=run.values[self.slack])
-        flows = run.values[: len(upper)]
+        flows = self.free.with_free(run.values[: len(self.free.others)], lower, upper, split.lp.row_lower - from_counts)
         self.capped_totals = split.lp.matrix[np.searchsorted(split.rows, split.cap_rows)] @ flows
         return Dispatch(cut, run.objective, flows, all_duals)
 
-    def _load(self, counts: Floats, lower: Floats, upper: Floats, most_slack: float, clock: Clock | None) -> None:
-        split, highs, now = self.split, self.highs, self.highs.program
-        lower, upper = np.append(lower, now.lower[self.slack]), np.append(upper, np.full(len(self.slack), most_slack))
-        changed = np.flatnonzero((lower != now.lower) | (upper != now.upper))
-        highs.set_bounds(changed, lower[changed], upper[changed])
-        rows, shift = np.searchsorted(split.rows, split.moving_rows), split.links[split.moving_rows] @ counts
-        row_lower, row_upper = split.lp.row_lower.copy(), split.lp.row_upper.copy()
-        row_lower[rows] -= shift
-        row_upper[rows] -= shift
+    def _load(self, from_counts: Floats, lower: Floats, upper: Floats, most_slack: float, clock: Clock | None) -> None:
+        """Give HiGHS the bounds that differ from its last ones."""
+        split, highs, now, free = self.split, self.highs, self.highs.program, self.free
+        row_lower = split.lp.row_lower - from_counts - free.into_rows(upper)
+        row_upper = split.lp.row_upper - from_counts - free.into_rows(lower)
+        rows = np.flatnonzero((row_lower != now.row_lower) | (row_upper != now.row_upper))
         highs.set_row_bounds(rows, row_lower[rows], row_upper[rows])
+        lower = np.append(lower[free.others], now.lower[self.slack])
+        upper = np.append(upper[free.others], np.full(len(self.slack), most_slack))
+        columns = np.flatnonzero((lower != now.lower) | (upper != now.upper))
+        highs.set_bounds(columns, lower[columns], upper[columns])
         highs.program = replace(now, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
         if self.cold and len(self.slack) > 8 * STRETCH:
-            steps = np.append(split.steps, split.balance_steps.clip(0))
+            steps = np.append(split.steps[free.others], split.balance_steps.clip(0))
             highs.api.setBasis(crash_basis(highs.program, steps, highs.cost_unit, clock))
         self.cold = False
 

@@ -51,7 +51,6 @@ class Split:
         self.lp = program.restricted(self.rows, self.columns)
         self.balances = np.searchsorted(self.rows, balances)
         self.balance_steps = self.lp.row_span(self.steps)[1][self.balances]
-        self.moving_rows = np.union1d(self.rows[np.diff(self.links.indptr)[self.rows] > 0], caps)
 
         single = np.flatnonzero(width == 1)
         self.above, self.below = self._limits(single, flows, 1.0), self._limits(single, flows, -1.0)  # on y, on −y

@@ -145,6 +145,9 @@ def test_a_cluster_survives_the_death_of_a_worker(tmp_path, start):
     workers[0].kill()
     assert len(stored(tmp_path)) < 24
     assert_whole(tmp_path, comparison.communicate(timeout=120)[0], 12)
+    vary = {"battery.count.max": [0, 5], "battery.variable_cost": [0, 0.01]}
+    remote, local = (gridproof.sweep("microgrid", vary, **place) for place in ({"scheduler": address}, {"workers": 1}))
+    assert [row["objective"] for row in remote.rows] == pytest.approx([row["objective"] for row in local.rows])
     with pytest.raises(ZeroDivisionError):
         list(run_all(lambda _, n: 1 / n, None, range(3), scheduler=address))
 
