@@ -62,7 +62,7 @@ class OneStore:
         self.room, self.start = np.zeros((2, len(self.index)))
         self.rates, self.physics, self.cyclic = [self.room], (1.0, 1.0, 1.0), True
         for name, store in scenario.of_kind(Storage).items():
-            into, out_of = (store.bus_efficiency * e for e in (store.charge_efficiency, store.discharge_efficiency))
+            into, out_of = store.round_trip
             self.physics = into, out_of, (1 - store.loss_per_hour) ** hours
             self.room = self._per_count(name, (1 - store.min_level) * store.unit_size)
             self.cyclic = store.start_level is None

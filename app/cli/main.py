@@ -15,6 +15,7 @@ import typer
 import gridproof
 from gridproof.cli.common import errors
 from gridproof.data.errors import AuditError, InputError
+from gridproof.solvers.exact.clock import SOLVER_THREAD
 
 BAD_INPUT = 2
 DEFECT = 3
@@ -79,7 +80,7 @@ def main() -> None:
         _run()
     except SystemExit as ending:
         # A HiGHS run that did not heed its time limit would crash the interpreter's shutdown.
-        if any(thread.name == "gridproof-highs" for thread in threading.enumerate()):
+        if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(ending.code if isinstance(ending.code, int) else 0)

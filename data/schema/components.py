@@ -31,6 +31,11 @@ class Storage(SizedComponent):
         "never", description="When the level must be back at its start: also at the `end`, or after every 24 hours."
     )
 
+    @property
+    def round_trip(self) -> tuple[float, float]:
+        """kWh stored per kWh taken from the bus, and kWh delivered per kWh withdrawn."""
+        return self.charge_efficiency * self.bus_efficiency, self.discharge_efficiency * self.bus_efficiency
+
     @model_validator(mode="after")
     def _starts_above_floor(self) -> Self:
         if self.start_level is not None and self.start_level < self.min_level:

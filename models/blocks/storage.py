@@ -9,11 +9,6 @@ from gridproof.models.blocks.context import Context, Terms
 from gridproof.models.headroom import headroom
 
 
-def round_trip(store: Storage) -> tuple[float, float]:
-    """kWh stored per kWh taken from the bus, and kWh delivered per kWh withdrawn."""
-    return store.charge_efficiency * store.bus_efficiency, store.discharge_efficiency * store.bus_efficiency
-
-
 def add_storage(block: Any, context: Context, name: str, store: Storage) -> Terms:
     """The one storage balance of the model.
 
@@ -26,7 +21,7 @@ def add_storage(block: Any, context: Context, name: str, store: Storage) -> Term
     """
     steps, last, hours = context.horizon.steps, context.horizon.last, context.scenario.step_hours
     capacity = store.unit_size * context.count[name]
-    into, out_of = round_trip(store)
+    into, out_of = store.round_trip
     kept = (1 - store.loss_per_hour) ** hours
     floor_loss = (1 - kept) * store.min_level * capacity if store.loss_applies_to == "whole" else 0
 

@@ -9,6 +9,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+SOLVER_THREAD = "gridproof-highs"  # names a HiGHS run, which may outlive its clock
+
 
 class Clock:
     def __init__(self, limit: float | None = None, parent: Clock | None = None) -> None:

@@ -55,13 +55,17 @@ class Commitment:
     def bound(self) -> float:
         return min(self.closed_bound, self.open[0].bound if self.open else math.inf)
 
+    @property
+    def closed(self) -> bool:
+        return relative_gap(self.value, self.bound) <= self.gap
+
     def run(self) -> None:
         if self.benders.best:
             self.first_schedule(self.benders.best)
         steps, mark, passes_at_mark = self.search.scenario.steps, math.inf, 0
         # The longer the horizon, the less the plain method has to offer instead.
         patience = max(4, steps // 200)
-        while self.open and relative_gap(self.value, self.bound) > self.gap and not self.search.over:
+        while self.open and not self.closed and not self.search.over:
             if self.value - self.bound < 0.75 * mark:
                 mark, passes_at_mark = self.value - self.bound, self.passes
             if 2 * self.open[0].length > steps or self.passes > passes_at_mark + patience:
@@ -184,6 +188,6 @@ class Commitment:
             x = self.windows(visit, length, shifted=shifted).improved(x, self.benders.lp.penalty)
             polished = self.consider(self.system.rounded(x))  # the clock may have left some of it fractional
             x = x if polished is None else polished
-            if self.search.over or relative_gap(self.value, self.bound) <= self.gap:
+            if self.search.over or self.closed:
                 break
         self.scheduled = dict(list(self.scheduled.items())[-FEW_DESIGNS:]) | {visit.counts.tobytes(): (length, x)}

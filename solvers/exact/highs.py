@@ -12,10 +12,9 @@ import numpy as np
 
 from gridproof.data.arrays import Floats
 from gridproof.data.errors import InputError
-from gridproof.solvers.exact.clock import Clock
+from gridproof.solvers.exact.clock import SOLVER_THREAD, Clock
 from gridproof.solvers.exact.program import Program
 
-SOLVER_THREAD = "gridproof-highs"
 PATIENCE = 1.0  # seconds that HiGHS gets to stop by itself
 
 # For a small MILP, or one whose best point is already known: HiGHS's sub-MIPs and restarts then only cost time.

@@ -91,4 +91,4 @@ class _RelaxationSolver:
             return point, relative_gap(relaxed.best.value, relaxed.bound) <= gap
         states = commitment.Commitment(relaxed, gap)
         states.run()
-        return states.point, states.bound == math.inf or relative_gap(states.value, states.bound) <= gap
+        return states.point, states.bound == math.inf or states.closed

@@ -13,7 +13,6 @@ from gridproof.data.arrays import Bools, Floats, Ints
 from gridproof.data.scenario import Scenario
 from gridproof.data.schema.components import Grid, Storage
 from gridproof.data.schema.sizing import CountRange
-from gridproof.models.blocks.storage import round_trip
 from gridproof.models.formulation import Formulation, stores_that_might_waste
 from gridproof.models.horizon import SampleHorizon, can_sample
 from gridproof.models.ledger import unit_outputs
@@ -56,7 +55,7 @@ class System:
     def _opposed(self) -> Iterator[tuple[str, Ints, Ints, float]]:
         """Pairs of flows that may not both run, and the kW back that cancel one kW forth."""
         for name, store in self.scenario.of_kind(Storage).items():
-            block, (into, out_of) = self.model.part[name], round_trip(store)
+            block, (into, out_of) = self.model.part[name], store.round_trip
             yield name, self.place(block.charge), self.place(block.discharge), into * out_of
         for name in self.scenario.of_kind(Grid):
             block = self.model.part[name]
